@@ -20,8 +20,8 @@ import numpy as np
 from kissing import Problem
 from kissing.cli.common import parse_cosines
 from kissing.files import write_text
-from kissing.search.game import Game, GameSearch
-from kissing.search.settings import NetworkSettings, TrainingSettings
+from kissing.search.game.settings import NetworkSettings, TrainingSettings
+from kissing.search.game.strategy import Game, GameSearch
 
 RESULTS = Path(__file__).with_suffix(".json")
 PLOT = Path(__file__).parents[1] / "docs" / "images" / "search_ablation.png"

@@ -27,3 +27,8 @@ class HypothesisError(InputError):
 
 class VerificationError(KissingError):
     """An exact check refused an object that was offered as valid."""
+
+
+def printable(text: str) -> str:
+    """Text from a file, with the characters that could steer a terminal escaped."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

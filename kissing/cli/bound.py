@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from kissing.cli.common import JsonFlag, parse_cosines, print_json, print_table, resolve_code
+from kissing.cli.common import JsonFlag, parse_cosines, print_json, print_table
+from kissing.cli.file_options import resolve_code
 from kissing.errors import InputError
 
 if TYPE_CHECKING:

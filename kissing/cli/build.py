@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -13,6 +13,7 @@ from kissing.cli.common import JsonFlag, print_json
 from kissing.errors import VerificationError
 
 
+@options.reads_code()
 def build(
     code: options.CodeArgument,
     output: Annotated[
@@ -38,12 +39,8 @@ def build(
         ),
     ] = None,
     as_json: JsonFlag = False,
-    dimension: options.DimensionOption = None,
-    key: options.KeyOption = None,
-    index: options.IndexOption = None,
-    gram: options.GramOption = None,
-    transpose: options.TransposeOption = False,
-    precision: options.PrecisionOption = None,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Write a code to a file. Floats are saved as the exact code that is recognised in them."""
     from kissing.core import certified
@@ -51,18 +48,10 @@ def build(
     from kissing.io.writers import format_of, save, write
 
     format = format_of(output, format or ("cohn" if output == "-" else None))
-    reading: dict[str, Any] = {
-        "dimension": dimension,
-        "key": key,
-        "index": index,
-        "gram": gram,
-        "transpose": transpose,
-        "precision": precision,
-    }
-    built = options.code_to_study(code, **reading)
+    built = options.resolve_code(code, **reading)
     if max_cos is not None:
         try:
-            built = certified(built, max_cos, dimension=dimension)
+            built = certified(built, max_cos, dimension=reading["dimension"])
         except VerificationError:
             # Floats can be valid as written although the code recognised in them is not.
             verdict = judge(code, max_cos, **reading) if os.path.isfile(code) else None

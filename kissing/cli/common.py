@@ -7,14 +7,13 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from kissing.errors import InputError
 
 if TYPE_CHECKING:
-    from kissing.core import SphericalCode
     from kissing.exact import Number
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
@@ -83,21 +82,3 @@ def parse_cosines(text: str) -> tuple[Number, ...]:
         value = parse_number(bare)
         values |= {value} if bare == item.strip() else {value, -value}
     return tuple(sorted(values))
-
-
-def is_file(spec: str) -> bool:
-    """Whether a CODE argument means a file, or `-` for standard input, rather than a name."""
-    if spec == "-" or (os.path.exists(spec) and not os.path.isdir(spec)):
-        return True
-    return "." in spec or os.sep in spec
-
-
-def resolve_code(spec: str, **options: Any) -> SphericalCode:
-    """The code that a CODE argument names. `options` go to `load` if it is a file."""
-    if is_file(spec):
-        from kissing.io import load
-
-        return load(spec, **options)
-    from kissing import catalog
-
-    return catalog.get(spec)

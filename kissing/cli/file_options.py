@@ -1,19 +1,22 @@
-"""The options of every command that reads a code from a file."""
+"""The CODE argument, and the options of every command that reads a code from a file."""
 
 from __future__ import annotations
 
+import functools
+import inspect
+import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from kissing.cli.common import is_file, resolve_code
+from kissing.errors import printable
 
 if TYPE_CHECKING:
     from kissing.core import SphericalCode
 
-_PANEL = "Reading a file"
+Reading = dict[str, Any]
 
 CodeArgument = Annotated[
     str,
@@ -21,66 +24,81 @@ CodeArgument = Annotated[
         metavar="CODE", help="A name from `kissing list`, a file, or - for standard input."
     ),
 ]
-KeyOption = Annotated[
-    str | None,
-    typer.Option(
-        "--key",
-        metavar="NAME",
-        help="The array to read, if there are several.",
-        rich_help_panel=_PANEL,
-    ),
-]
-IndexOption = Annotated[
-    int | None,
-    typer.Option(
-        "--index", help="The code to read from a stack, counted from 0.", rich_help_panel=_PANEL
-    ),
-]
-GramOption = Annotated[
-    bool | None,
-    typer.Option(
-        "--gram/--coordinates",
-        help="What the matrix is, if that is in doubt.",
-        show_default=False,
-        rich_help_panel=_PANEL,
-    ),
-]
-TransposeOption = Annotated[
-    bool, typer.Option("--transpose", help="The points are the columns.", rich_help_panel=_PANEL)
-]
-PrecisionOption = Annotated[
-    float | None,
-    typer.Option(
+
+
+def _option(kind: Any, flag: str, help: str, **settings: Any) -> Any:
+    panel = "Reading a file"
+    return Annotated[
+        kind, typer.Option(flag, help=help, rich_help_panel=panel, show_default=False, **settings)
+    ]
+
+
+_OPTIONS = {
+    "dimension": _option(int | None, "--dim", "The dimension that the points must fit in.", min=1),
+    "key": _option(str | None, "--key", "The array to read, if there are several.", metavar="NAME"),
+    "index": _option(int | None, "--index", "The code to read from a stack, counted from 0."),
+    "gram": _option(bool | None, "--gram/--coordinates", "What the matrix is, if in doubt."),
+    "transpose": _option(bool, "--transpose", "The points are the columns."),
+    "precision": _option(
+        float | None,
         "--precision",
-        help="How far a float point may move, in place of the file's own precision.",
-        rich_help_panel=_PANEL,
+        "How far a float point may move, in place of the file's own precision.",
     ),
-]
-DimensionOption = Annotated[
-    int | None,
-    typer.Option(
-        "--dim", min=1, help="The dimension of the code in the file.", rich_help_panel=_PANEL
-    ),
-]
+}
 
 
-def print_notes(notes: Iterable[str]) -> None:
-    for note in notes:
-        print(f"note: {note}", file=sys.stderr)
+def reads_code(*, without: Iterable[str] = ()) -> Callable[[Any], Any]:
+    """Give a command the reader's options, gathered in its last parameter, `reading`.
+
+    `without` names the options whose flags mean something else in that command.
+    """
+    offered = {name: option for name, option in _OPTIONS.items() if name not in without}
+
+    def decorate(command: Any) -> Any:
+        own = dict(inspect.signature(command, eval_str=True).parameters)
+        del own["reading"]
+        for name, option in offered.items():
+            default = False if option.__origin__ is bool else None
+            own[name] = inspect.Parameter(
+                name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=option
+            )
+
+        @functools.wraps(command)
+        def gathered(**given: Any) -> Any:
+            reading = {name: given.pop(name) for name in offered}
+            return command(**given, reading=reading)
+
+        gathered.__signature__ = inspect.Signature(list(own.values()))  # type: ignore[attr-defined]
+        gathered.__annotations__ = {name: each.annotation for name, each in own.items()}
+        return gathered
+
+    return decorate
 
 
-def code_to_study(spec: str, **options: Any) -> SphericalCode:
+def is_file(spec: str) -> bool:
+    """Whether a CODE argument means a file, or `-` for standard input, rather than a name."""
+    if spec == "-" or (os.path.exists(spec) and not os.path.isdir(spec)):
+        return True
+    return "." in spec or os.sep in spec
+
+
+def resolve_code(spec: str, **reading: Any) -> SphericalCode:
     """The code that a CODE argument names, with the reader's notes on standard error."""
-    code = resolve_code(spec, **options)
-    provenance = code.provenance if is_file(spec) else {}
-    notes, recognised = provenance.get("notes"), provenance.get("recognised")
+    if not is_file(spec):
+        from kissing import catalog
+
+        return catalog.get(spec)
+    from kissing.io import load
+
+    code = load(spec, **reading)
+    notes, recognised = code.provenance.get("notes"), code.provenance.get("recognised")
     if isinstance(notes, list):
-        print_notes(printable(str(note)) for note in notes)
+        print_notes(map(str, notes))
     if isinstance(recognised, dict) and isinstance(recognised.get("moved"), float):
         print_notes([f"recognised from floats: an exact code {recognised['moved']:.2g} away"])
     return code
 
 
-def printable(text: str) -> str:
-    """Text from a file, with the characters that could steer a terminal escaped."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:300])
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"note: {printable(note[:400])}", file=sys.stderr)

@@ -22,7 +22,8 @@ def find_layers(
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Write JSON here.")] = None,
 ) -> None:
     """Search for the kinds of 17d578k2. The defaults give the stored ones."""
-    from kissing.constructions import layers, layers_search
+    from kissing.constructions.binary import layers
+    from kissing.search.records import layers as layers_search
 
     found = layers_search.find_layers(seed, subgroups, generators)
     emit_found(found, output)

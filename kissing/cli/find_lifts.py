@@ -29,7 +29,7 @@ def find_lift(
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Write JSON here.")] = None,
 ) -> None:
     """Search for an input of the Leech liftings, and say whether it is the stored one."""
-    from kissing.constructions.lifting_data import find, stored
+    from kissing.constructions.lifting.stored import find, stored
 
     with progress_bar(f"Searching for {name}") as progress:
         found = find(name, seed, rounds, progress)

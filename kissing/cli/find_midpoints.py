@@ -18,9 +18,9 @@ def find_midpoints(
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Write JSON here.")] = None,
 ) -> None:
     """Repeat the seeded steps that led to a stored recipe, and say whether they end at it."""
-    from kissing.constructions.midpoint_recipes import stored_recipe
+    from kissing.constructions.midpoint.recipes import stored_recipe
     from kissing.files import write_json
-    from kissing.search.orbit_midpoints import retrace
+    from kissing.search.orbit.midpoints import retrace
 
     stored = stored_recipe(dimension)
     found = retrace(stored.search, lambda line: print(line, file=sys.stderr))

@@ -25,8 +25,8 @@ def find_twelve(
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Write JSON here.")] = None,
 ) -> None:
     """Search for 841 points in dimension 12, and say whether they are the stored ones."""
-    from kissing.constructions.twelve import VERSION, stored_twelve
-    from kissing.search.twelve import run_chain
+    from kissing.constructions.best_known.twelve import VERSION, stored_twelve
+    from kissing.search.records.twelve import run_chain
 
     stored = stored_twelve()
     first = stored["seed"] if seed is None else seed

@@ -17,8 +17,8 @@ from kissing.cli.common import (
     print_json,
     print_table,
     progress_bar,
-    resolve_code,
 )
+from kissing.cli.file_options import resolve_code
 from kissing.errors import InputError
 
 if TYPE_CHECKING:

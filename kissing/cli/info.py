@@ -12,6 +12,7 @@ import typer
 from kissing.cli import file_options as options
 from kissing.cli.common import JsonFlag, print_json, print_table
 from kissing.cli.report import Report
+from kissing.errors import printable
 
 if TYPE_CHECKING:
     from kissing.core import SphericalCode
@@ -24,6 +25,7 @@ _LONGEST_SHOWN = 40
 _LONGEST_ROW = 300
 
 
+@options.reads_code()
 def info(
     code: options.CodeArgument,
     seconds: Annotated[
@@ -33,26 +35,17 @@ def info(
         bool, typer.Option("--all", help="Skip nothing, however long it takes.")
     ] = False,
     as_json: JsonFlag = False,
-    dimension: options.DimensionOption = None,
-    key: options.KeyOption = None,
-    index: options.IndexOption = None,
-    gram: options.GramOption = None,
-    transpose: options.TransposeOption = False,
-    precision: options.PrecisionOption = None,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Show the exact invariants of a code: cosines, spectrum, design strength, symmetry."""
-    studied = options.code_to_study(
+    studied = options.resolve_code(
         code,
-        dimension=dimension,
-        key=key,
-        index=index,
-        gram=gram,
-        transpose=transpose,
-        precision=precision,
+        **reading,
     )
     report = Report(None if everything else seconds)
     if studied.name:
-        report.add("name", studied.name, options.printable(studied.name))
+        report.add("name", studied.name, printable(studied.name[:300]))
     report.add("dimension", studied.dimension)
     report.add("size", studied.size)
     report.add("field", str(studied.field))

@@ -18,6 +18,7 @@ class Kind(StrEnum):
     PROJECTION = "projection"
 
 
+@options.reads_code()
 def plot(
     code: Annotated[
         str,
@@ -33,12 +34,8 @@ def plot(
         typer.Option("--reorder/--keep-order", help="Order the Gram matrix to show its blocks."),
     ] = True,
     dpi: Annotated[int, typer.Option("--dpi", min=20, max=1200, help="Dots an inch.")] = 150,
-    dimension: options.DimensionOption = None,
-    key: options.KeyOption = None,
-    index: options.IndexOption = None,
-    gram: options.GramOption = None,
-    transpose: options.TransposeOption = False,
-    precision: options.PrecisionOption = None,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Draw the Gram matrix coloured by cosine, the cosine histogram and a plane projection."""
     from kissing import plot as pictures
@@ -48,14 +45,9 @@ def plot(
     if os.path.isdir(code):
         figure = pictures.plot_learning(code)
     else:
-        shown = options.code_to_study(
+        shown = options.resolve_code(
             code,
-            dimension=dimension,
-            key=key,
-            index=index,
-            gram=gram,
-            transpose=transpose,
-            precision=precision,
+            **reading,
         )
         figure = {
             Kind.ALL: lambda: pictures.plot_code(shown, reorder=reorder),

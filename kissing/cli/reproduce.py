@@ -21,7 +21,7 @@ def reproduce(
     as_json: JsonFlag = False,
 ) -> None:
     """Build the kissing configurations of Ma et al. (arXiv:2511.13391) and check every pair."""
-    from kissing.constructions.lifting_records import PAPER_DIMENSIONS, lifted_configuration
+    from kissing.constructions.lifting.records import PAPER_DIMENSIONS, lifted_configuration
     from kissing.core import verify
 
     verdicts = []

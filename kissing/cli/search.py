@@ -11,7 +11,8 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from kissing.cli.common import JsonFlag, parse_cosines, print_json, resolve_code
+from kissing.cli.common import JsonFlag, parse_cosines, print_json
+from kissing.cli.file_options import resolve_code
 from kissing.errors import InputError
 
 _PROBLEM, _METHOD, _BUDGET, _PLACE = "Problem", "Method", "Budget", "Running"
@@ -198,11 +199,11 @@ def _run(
 
 
 def _searcher(strategy: str, problem: Any, settings: dict[str, Any], inputs: dict[str, Any]) -> Any:
-    from kissing.search.game import Game, GameSearch
-    from kissing.search.settings import PRESETS, game_settings
+    from kissing.search.game.settings import PRESETS, game_settings
+    from kissing.search.game.strategy import Game, GameSearch
 
     if strategy == "orbit":
-        from kissing.search.orbit import orbit_search_for
+        from kissing.search.orbit.strategy import orbit_search_for
 
         return orbit_search_for(problem, settings, inputs)
     if strategy not in PRESETS:

@@ -7,9 +7,11 @@ from typing import Annotated
 import typer
 
 from kissing.cli import file_options as options
-from kissing.cli.common import JsonFlag, is_file, print_json, progress_bar, resolve_code
+from kissing.cli.common import JsonFlag, print_json, progress_bar
+from kissing.cli.file_options import resolve_code
 
 
+@options.reads_code()
 def verify(
     code: options.CodeArgument,
     max_cos: Annotated[
@@ -21,30 +23,19 @@ def verify(
             "By default the code's own claim, or else 1/2.",
         ),
     ] = None,
-    dimension: Annotated[
-        int | None, typer.Option("--dim", min=1, help="The dimension that the points must fit in.")
-    ] = None,
     as_json: JsonFlag = False,
-    key: options.KeyOption = None,
-    index: options.IndexOption = None,
-    gram: options.GramOption = None,
-    transpose: options.TransposeOption = False,
-    precision: options.PrecisionOption = None,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Check every pair of points exactly. Exits 0 if the code is valid, and 1 if it is not."""
     from kissing.io import judge
 
-    source = code if is_file(code) else resolve_code(code)
+    source = code if options.is_file(code) else resolve_code(code)
     with progress_bar("checking every pair") as progress:
         verdict = judge(
             source,
             max_cos,
-            dimension=dimension,
-            key=key,
-            index=index,
-            gram=gram,
-            transpose=transpose,
-            precision=precision,
+            **reading,
             progress=progress,
         )
     options.print_notes(verdict.notes)

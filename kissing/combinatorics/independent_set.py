@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
+from kissing.compiling import njit
 from kissing.errors import InputError
 
 _BARRED = 1 << 29  # Taken off the gain of a vertex that is chosen or banned.

@@ -1,7 +1,9 @@
 """Algebraic constructions of spherical codes, and the operations that combine them."""
 
-from kissing.constructions.chain import quarter_chain
-from kissing.constructions.classics import (
+from kissing.constructions.binary.codes import nordstrom_robinson
+from kissing.constructions.binary.layers import layered_code
+from kissing.constructions.binary.spreads import spread_code
+from kissing.constructions.classical.polytopes import (
     cross_polytope,
     dodecahedron,
     hypercube,
@@ -10,27 +12,25 @@ from kissing.constructions.classics import (
     simplex_midpoints,
     six_hundred_cell,
 )
-from kissing.constructions.fi22 import fi22_blocks, fi22_code
-from kissing.constructions.fiber_examples import FiberInputs, fiber_inputs
-from kissing.constructions.fiber_product import fiber_tensor_product
-from kissing.constructions.from_binary import nordstrom_robinson
-from kissing.constructions.hall_janko import hall_janko_code
-from kissing.constructions.hermitian import hermitian_code
-from kissing.constructions.layers import layered_code
-from kissing.constructions.leech_sections import leech_link, leech_section
-from kissing.constructions.lens import leaning_heads, lens_configuration, lens_lift
-from kissing.constructions.lifting import leech_lift
-from kissing.constructions.lifting_records import (
+from kissing.constructions.classical.roots import root_system
+from kissing.constructions.classical.shells import barnes_wall, leech_shell
+from kissing.constructions.fibers.examples import FiberInputs, fiber_inputs
+from kissing.constructions.fibers.product import fiber_tensor_product
+from kissing.constructions.lifting.lens import leaning_heads, lens_configuration, lens_lift
+from kissing.constructions.lifting.lift import leech_lift
+from kissing.constructions.lifting.records import (
     disjoint_leech_subsets,
     leech_subset,
     lifted_configuration,
     lifting_tails,
 )
-from kissing.constructions.midpoint import Axis, Piece, midpoint_replacement
-from kissing.constructions.midpoint_recipes import midpoint_configuration
-from kissing.constructions.roots import root_system
-from kissing.constructions.shells import barnes_wall, leech_shell
-from kissing.constructions.spread_codes import spread_code
+from kissing.constructions.midpoint.recipes import midpoint_configuration
+from kissing.constructions.midpoint.replacement import Axis, Piece, midpoint_replacement
+from kissing.constructions.sporadic.chain import quarter_chain
+from kissing.constructions.sporadic.fi22 import fi22_blocks, fi22_code
+from kissing.constructions.sporadic.hall_janko import hall_janko_code
+from kissing.constructions.sporadic.hermitian import hermitian_code
+from kissing.constructions.sporadic.leech_sections import leech_link, leech_section
 from kissing.core.operations import (
     affine_section,
     antipodal_closure,

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from kissing.combinatorics.graphs import strongly_regular_parameters
 from kissing.constructions import leech_link
-from kissing.constructions.fi22 import fi22_blocks, fi22_code
+from kissing.constructions.sporadic.fi22 import fi22_blocks, fi22_code
 from kissing.core import SphericalCode, verify
 from kissing.errors import InputError, VerificationError
 from kissing.genealogy.arguments import check_code

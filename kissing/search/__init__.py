@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
-from kissing.search.engine import RunOptions, SearchResult, run_search
-from kissing.search.game import Game, discover_cosines
-from kissing.search.labels import AlgebraicLabel, algebraic_label
-from kissing.search.run_folder import RunFolder
-from kissing.search.spectral import decompose, spectral_partition
+from kissing.runs.engine import RunOptions, SearchResult, run_search
+from kissing.runs.run_folder import RunFolder
+from kissing.search.game.labels import AlgebraicLabel, algebraic_label
+from kissing.search.game.spectral import decompose, spectral_partition
+from kissing.search.game.strategy import Game, discover_cosines
 
 if TYPE_CHECKING:
-    from kissing.search.orbit import OrbitSearch
+    from kissing.search.orbit.strategy import OrbitSearch
 
 __all__ = [
     "AlgebraicLabel",
@@ -30,6 +30,6 @@ def __getattr__(name: str) -> Any:
     """The orbit search loads the constructions, which the workers of a game can do without."""
     if name != "OrbitSearch":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from kissing.search.orbit import OrbitSearch
+    from kissing.search.orbit.strategy import OrbitSearch
 
     return OrbitSearch

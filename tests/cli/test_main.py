@@ -28,7 +28,7 @@ def test_reproduce_proves_the_papers_table(capsys):
 
 def test_reproduce_does_not_trust_its_builder(capsys, monkeypatch):
     from kissing import SphericalCode
-    from kissing.constructions import lifting_records
+    from kissing.constructions.lifting import records as lifting_records
 
     false = SphericalCode([[1, 0], [1, 1]], claim="3/4")
     monkeypatch.setattr(lifting_records, "lifted_configuration", lambda _: false)

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from kissing.constructions import bent_layers, eisenstein, odd_octads, quadruples
-from kissing.constructions.signed_blocks import signed_blocks
+from kissing.constructions.best_known import bent_layers, eisenstein, odd_octads, quadruples
+from kissing.constructions.best_known.signed_blocks import signed_blocks
 from kissing.exact import RATIONALS, NumberField
 
 

@@ -11,9 +11,9 @@ from kissing import catalog, verify
 from kissing import constructions as c
 from kissing.cli.main import main
 from kissing.combinatorics.graphs import strongly_regular_parameters
-from kissing.constructions import roots
-from kissing.constructions.hall_janko import hall_janko_graph
-from kissing.constructions.layers import stored_layers
+from kissing.constructions.binary.layers import stored_layers
+from kissing.constructions.classical import roots
+from kissing.constructions.sporadic.hall_janko import hall_janko_graph
 from kissing.core import SphericalCode
 from kissing.errors import InputError
 from kissing.exact import number
@@ -125,7 +125,7 @@ def test_the_package_imports_nothing_heavy():
     heavy = {"galois", "igraph", "matplotlib", "networkx", "numba", "ray", "sympy", "torch"}
     script = "import sys; from kissing.constructions import *; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
-    assert "kissing.constructions.fiber_product" in loaded.split()
+    assert "kissing.constructions.fibers.product" in loaded.split()
     assert heavy & set(loaded.split()) == set()
 
 

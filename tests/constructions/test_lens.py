@@ -4,10 +4,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kissing import HypothesisError, InputError, KissingError, verify
-from kissing.constructions import leaning_heads, lens_configuration, lens_lift, lens_search
-from kissing.constructions.lifting_data import stored
+from kissing.constructions import leaning_heads, lens_configuration, lens_lift
+from kissing.constructions.lifting.stored import stored
 from kissing.exact import ExactArray, sqrt
 from kissing.geometry.leech import leech_vectors
+from kissing.search.records import lens as lens_search
 
 LEAN = np.array([5] + [1] * 23)
 SHELL = leech_vectors()

@@ -8,12 +8,12 @@ from kissing.constructions import (
     disjoint_leech_subsets,
     leech_lift,
     leech_subset,
-    lifting_data,
     lifting_tails,
     root_system,
 )
-from kissing.constructions.lifting_search import find_partition
+from kissing.constructions.lifting import stored as lifting_data
 from kissing.geometry.leech import leech_vectors
+from kissing.search.records.lifting import find_partition
 
 PAIR = SphericalCode([[1], [-1]])
 HEXAGON, TRIANGLES, MIDPOINTS = lifting_tails(26)

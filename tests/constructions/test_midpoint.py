@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from kissing import SphericalCode, verify
 from kissing.constructions import Axis, Piece, midpoint_replacement
-from kissing.constructions.midpoint_flats import flat_layer
-from kissing.constructions.midpoint_geometry import (
+from kissing.constructions.midpoint.flats import flat_layer
+from kissing.constructions.midpoint.geometry import (
     frame_fibres,
     frame_geometry,
     split_shell,

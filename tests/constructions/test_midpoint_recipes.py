@@ -6,7 +6,7 @@ import pytest
 
 from kissing import catalog, load, save, verify
 from kissing.cli.main import main
-from kissing.constructions.midpoint_recipes import STORED_DIMENSIONS, Recipe, stored_recipe
+from kissing.constructions.midpoint.recipes import STORED_DIMENSIONS, Recipe, stored_recipe
 from kissing.errors import HypothesisError, InputError
 
 FLOORS = dict(zip(STORED_DIMENSIONS, (201108, 209532, 222312, 226520, 238808, 246638), strict=True))

@@ -4,7 +4,7 @@ import pytest
 
 from kissing import catalog
 from kissing.constructions import root_system
-from kissing.constructions.fi22 import fi22_blocks, fi22_code
+from kissing.constructions.sporadic.fi22 import fi22_blocks, fi22_code
 from kissing.errors import InputError
 from kissing.genealogy import FischerGeometry, fischer_tower
 from kissing.groups import isometry

@@ -11,8 +11,8 @@ import pytest
 from kissing import SphericalCode, catalog
 from kissing.combinatorics import PermutationGroup, cliques, induced_permutations, orbit_labels
 from kissing.constructions import group_orbit
-from kissing.constructions.roots import e7_cross_polytopes
-from kissing.constructions.spread_codes import e7_dual
+from kissing.constructions.binary.spreads import e7_dual
+from kissing.constructions.classical.roots import e7_cross_polytopes
 from kissing.errors import InputError
 from kissing.exact import null_space
 from kissing.geometry import E7Dictionary

@@ -25,7 +25,7 @@ def entries() -> list[Entry]:
             3,
             12,
             "sqrt(5)/5",
-            construction("classics.icosahedron"),
+            construction("classical.polytopes.icosahedron"),
             CLASSICAL,
             "The regular icosahedron",
             "icosahedron",
@@ -34,7 +34,7 @@ def entries() -> list[Entry]:
             3,
             20,
             "sqrt(5)/3",
-            construction("classics.dodecahedron"),
+            construction("classical.polytopes.dodecahedron"),
             CLASSICAL,
             "The regular dodecahedron",
             "dodecahedron",
@@ -43,7 +43,7 @@ def entries() -> list[Entry]:
             4,
             120,
             "1/4 + sqrt(5)/4",
-            construction("classics.six_hundred_cell"),
+            construction("classical.polytopes.six_hundred_cell"),
             "Schläfli 1852",
             "The 120 unit icosians",
             "600-cell",
@@ -52,7 +52,7 @@ def entries() -> list[Entry]:
             4,
             10,
             "1/6",
-            construction("classics.simplex_midpoints", 4),
+            construction("classical.polytopes.simplex_midpoints", 4),
             CLASSICAL,
             "The edge midpoints of a simplex",
             "petersen",
@@ -61,7 +61,7 @@ def entries() -> list[Entry]:
             8,
             36,
             "5/14",
-            construction("classics.simplex_midpoints", 8),
+            construction("classical.polytopes.simplex_midpoints", 8),
             CLASSICAL,
             "The edge midpoints of a simplex",
         ),
@@ -82,15 +82,27 @@ def _listed(family: str, dimension: int, *aliases: str) -> Entry:
 
 def _member(family: str, n: int) -> Entry:
     if family == "simplex":
-        size, cosine, builder = n + 1, Fraction(-1, n), construction("classics.simplex", n)
+        size, cosine, builder = (
+            n + 1,
+            Fraction(-1, n),
+            construction("classical.polytopes.simplex", n),
+        )
     elif family == "cross-polytope":
-        size, cosine, builder = 2 * n, Fraction(0), construction("classics.cross_polytope", n)
+        size, cosine, builder = (
+            2 * n,
+            Fraction(0),
+            construction("classical.polytopes.cross_polytope", n),
+        )
     elif family == "cube":
-        size, cosine, builder = 2**n, 1 - Fraction(2, n), construction("classics.hypercube", n)
+        size, cosine, builder = (
+            2**n,
+            1 - Fraction(2, n),
+            construction("classical.polytopes.hypercube", n),
+        )
     else:
         size = n * (n + 1) if family == "a" else 2 * n * (n - 1)
         cosine = Fraction(0 if size == 4 else 1, 2)
-        builder = construction("roots.root_system", f"{family}{n}")
+        builder = construction("classical.roots.root_system", f"{family}{n}")
     summary = (
         f"The {family.replace('-', ' ')}" if len(family) > 1 else f"The {family.upper()}{n} roots"
     )

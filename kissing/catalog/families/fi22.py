@@ -12,7 +12,7 @@ def entries() -> Iterable[Entry]:
         78,
         142155,
         "1/4",
-        construction("fi22.fi22_code"),
+        construction("sporadic.fi22.fi22_code"),
         "Ma et al. 2025",
         "The maximal sets of commuting transpositions of Fi22",
         "fi22",

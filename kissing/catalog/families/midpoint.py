@@ -12,10 +12,10 @@ _CREDIT = "This library's orbit search, in the construction of Kravatskiy, Takha
 
 
 def entries() -> Iterator[Entry]:
-    folder = files("kissing").joinpath("constructions", "data")
+    folder = files("kissing").joinpath("constructions", "midpoint", "data")
     for dimension in range(26, 32):
         recipe = json.loads(folder.joinpath(f"midpoints-{dimension}.json").read_bytes())
-        builder = construction("midpoint_recipes.midpoint_configuration", dimension)
+        builder = construction("midpoint.recipes.midpoint_configuration", dimension)
         summary = (
             f"Midpoint replacement: {len(recipe['pieces'])} pieces, {len(recipe['axes'])} axes"
         )

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-import numba
 import numpy as np
 
+from kissing.compiling import njit
 
-@numba.njit(cache=True, nogil=True)
+
+@njit(cache=True, nogil=True)
 def count_labels(keys: Any, lookup: Any, counts: Any) -> None:
     """Add one to `counts[i, lookup[key] + 1]` for each key in row `i`; the keys are whole floats.
 

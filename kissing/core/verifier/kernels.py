@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from kissing.compiling import njit
 
 
 @njit(cache=True, nogil=True)

@@ -1,0 +1,1 @@
+"""The best known kissing configurations in dimensions 9 to 21."""

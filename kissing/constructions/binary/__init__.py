@@ -1,0 +1,1 @@
+"""Codes that come from binary codes and spreads."""

@@ -1,0 +1,1 @@
+"""Regular polytopes, root systems and lattice shells."""

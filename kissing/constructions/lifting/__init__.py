@@ -1,0 +1,1 @@
+"""Liftings of subsets of the Leech shell."""

@@ -1,0 +1,1 @@
+"""Midpoint replacement in the Leech shell."""

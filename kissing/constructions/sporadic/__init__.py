@@ -1,0 +1,1 @@
+"""Codes of the sporadic and unitary groups."""

@@ -1,0 +1,1 @@
+"""Points as floats, in any dimension. Everything here proposes, and nothing decides."""

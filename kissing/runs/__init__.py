@@ -1,0 +1,1 @@
+"""What every long job shares: its budget, workers, Ray, run folder, lock and checkpoint."""

@@ -1,0 +1,155 @@
+"""The worker's side of a game: from a seed, through filling and correcting, to a code."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kissing.search.game.correctors import Corrector, Trajectory, judge
+from kissing.search.game.labels import label_of_core
+from kissing.search.game.positions import Action, Packed, Position, Space
+from kissing.search.game.rules import Indices
+from kissing.search.game.settings import GameSettings
+
+if TYPE_CHECKING:
+    from kissing.search.game.filler import Filler
+
+
+@dataclass(frozen=True)
+class Episode:
+    """A task: open `parent` in this way, and play it out at this `rank`.
+
+    The opening `tree` takes the `rows` of the parent (None: all), and then follows `path`.
+    `era` and `game` tell the server whether its bank and its tree are still the same.
+    `records` holds the bank's best size for each rank.
+    `compile_ahead` shares the first compilation among the workers, and changes no result.
+    """
+
+    arena: int
+    era: int
+    game: int
+    seed: int
+    opening: str
+    rank: int
+    parent: Packed
+    pruned: frozenset[str] = frozenset()
+    rows: Indices | None = None
+    path: tuple[Action, ...] = ()
+    records: Mapping[int, int] = field(default_factory=dict)
+    compile_ahead: bool = False
+
+
+@dataclass(frozen=True)
+class Found:
+    """A saturated position. `size` counts points; `moment` is the sum of the squared cosines.
+
+    `room` is the number of ways to raise its rank, or 0 if they were not counted.
+    """
+
+    packed: Packed
+    rank: int
+    size: int
+    moment: float
+    label: str
+    room: int = 0
+
+
+@dataclass
+class Report:
+    """A result. `final` is None if the label was pruned. `action` is the tree's new edge."""
+
+    label: str = ""
+    final: Found | None = None
+    on_the_way: list[Found] = field(default_factory=list)
+    action: Action | None = None
+    completes_core: bool = False
+    trajectory: Trajectory = field(default_factory=list)
+
+
+def summarise(space: Space, position: Position, label: str = "") -> Found:
+    moment = round(float(((position.points.T @ position.points) ** 2).sum()), 4)
+    size = len(position) * space.rules.copies
+    return Found(space.pack(position), position.rank, size, moment, label)
+
+
+def play_episode(
+    episode: Episode, space: Space, settings: GameSettings, corrector: Corrector | None
+) -> Report:
+    """The paper's WorkerEpisode. It depends on nothing but its arguments."""
+    from kissing.search.game.bit_graph import compile_tabu
+    from kissing.search.game.filler import Filler
+    from kissing.search.game.openings import Opener
+
+    if episode.compile_ahead and settings.filler == "tabu":
+        compile_tabu()
+    filler = Filler(space, settings, np.random.default_rng(episode.seed))
+    opener, report = Opener(filler), Report()
+    position = space.unpack(episode.parent)
+    try:
+        if episode.opening != "tree":
+            position = opener.open(episode.opening, position, episode.rank)
+        else:
+            position = _reach_leaf(episode, position, filler, report)
+            if settings.filler == "tabu":
+                position = opener.climb(position, episode.rank, fill=False)
+            elif position.rank < episode.rank:
+                position = filler.best_rollout(position, episode.rank, settings.rollouts)
+        report.on_the_way = [_appraise(episode, filler, lower, "") for lower in opener.on_the_way]
+        if position.rank == space.rules.dimension:
+            report.label = label_of_core(position.core)
+        if report.label not in episode.pruned and position.rank:
+            position = filler.fill(position)
+            if corrector is not None:
+                position = _correct(position, filler, corrector, report.trajectory)
+            report.final = _appraise(episode, filler, position, report.label)
+    except np.linalg.LinAlgError:
+        return Report()  # A core too flat for floats: the episode proposes nothing.
+    return report
+
+
+def _appraise(episode: Episode, filler: Filler, position: Position, label: str) -> Found:
+    """Codes of one size differ in how well they grow, so a record or a tie has its room counted."""
+    found = summarise(filler.space, position, label)
+    if found.size >= episode.records.get(found.rank, found.size + 1):
+        return replace(found, room=filler.room(position))
+    return found
+
+
+def _reach_leaf(episode: Episode, position: Position, filler: Filler, report: Report) -> Position:
+    """Replay the path from the seed, and sample the action that expands the tree."""
+    space = filler.space
+    if episode.rows is not None:
+        steady = type(filler)(space, filler.settings, np.random.default_rng(0))
+        position = steady.position(position.points[episode.rows])
+    for action in episode.path:
+        position = filler.extend(position, space.row(position, action), episode.rank)
+    row = filler.sample_action(position, episode.rank)
+    if row is None:
+        return position
+    report.action = space.action(position, row)
+    report.completes_core = position.rank == episode.rank - 1
+    return filler.extend(position, row, episode.rank)
+
+
+def _correct(
+    position: Position, filler: Filler, corrector: Corrector, trajectory: Trajectory
+) -> Position:
+    """T steps of remove and repack. Returns the largest state on the way, the latest of equals.
+
+    With `undo`, a step that loses rows is taken back, and so its reward is zero.
+    """
+    best = position
+    for _ in range(filler.settings.corrections):
+        keep, decision = corrector.remove(position, filler.random)
+        repacked = filler.fill(position.keeping(keep))
+        step = judge(decision, position, repacked, filler.rules.folded, filler.settings.undo)
+        if step is not None:
+            trajectory.append(step)
+        if filler.settings.undo and len(repacked) < len(position):
+            continue
+        position = repacked
+        best = max(position, best, key=len)
+    return best

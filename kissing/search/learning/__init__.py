@@ -1,0 +1,1 @@
+"""The learned Corrector, and what else needs torch."""

@@ -1,0 +1,1 @@
+"""Orbit search: heavy independent sets among the orbits of subgroups."""

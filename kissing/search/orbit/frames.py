@@ -1,0 +1,57 @@
+"""Fills frames of E8 with whole orthogonal bases of axes.
+
+Pieces come in pairs of halves, so in R^7 a frame holds six halves, but it can hold seven axes. An
+annealer that moves one axis at a time does not find such bases. Here a basis is one vertex.
+"""
+
+from functools import cache
+
+import networkx
+import numpy as np
+
+from kissing.constructions.midpoint.geometry import Integers, frame_geometry, scaled, tail_system
+from kissing.search.orbit.annealing import SiteGraph, anneal, free_orbits, row_cache, site_graph
+
+_TEMPERATURES = 8
+
+
+def whole_bases(tails: str, held: Integers, effort: float, random: np.random.Generator) -> Integers:
+    """Return compatible axes (frame, direction) that fill the frames in which they lie.
+
+    `held` is the number of halves that each frame has now, and would lose.
+    """
+    bases, graph = _basis_graph(tails)
+    gains = bases.shape[1] - held
+    if not len(bases) or gains.max() <= 0:
+        return np.zeros((0, 2), dtype=np.int64)
+    barred = np.repeat(gains <= 0, len(bases))
+    graph = graph._replace(weight=np.clip(gains, 1, 2).astype(np.int32), barred=barred)
+    identity = (np.arange(count, dtype=np.int32)[None] for count in (len(held), len(bases)))
+    orbits = free_orbits(graph, *identity)
+    found = anneal(
+        graph,
+        orbits,
+        np.zeros((0, 2), dtype=np.int32),
+        len(held),
+        np.geomspace(0.3, 0.15, _TEMPERATURES),
+        int(effort * len(orbits.moves)),
+        random.integers(2**63, size=1, dtype=np.uint64),
+        row_cache(orbits),
+    )[:, 0]
+    return np.c_[np.repeat(orbits.site[found], bases.shape[1]), bases[orbits.label[found]].ravel()]
+
+
+@cache
+def _basis_graph(tails: str) -> tuple[Integers, SiteGraph]:
+    """The bases among the axes, and their conflicts. The coordinate axes fit beside pieces."""
+    system, reach = tail_system(tails), frame_geometry().reach
+    axes = scaled(system.axes, 16)
+    across = np.abs(axes @ axes.T).round(3)
+    is_spread = np.count_nonzero(system.axes, axis=1) > 1
+    orthogonal = networkx.from_numpy_array((across == 0) & is_spread & is_spread[:, None])
+    found = sorted(sorted(c) for c in networkx.find_cliques(orthogonal) if len(c) == system.rank)
+    bases = np.array(found, dtype=np.int64).reshape(-1, system.rank)
+    largest = across[bases].max(axis=1)[:, bases].max(axis=2)
+    clash = largest > np.array([16, 12, 8, 16, -1])[:, None, None]
+    labels = np.tile([0, len(bases)], (len(reach), 1))
+    return bases, site_graph(labels, (reach // 4).astype(np.uint8), clash, np.ones_like(reach[0]))

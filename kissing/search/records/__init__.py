@@ -1,0 +1,1 @@
+"""The one-purpose searches behind `kissing find`."""
