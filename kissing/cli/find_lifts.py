@@ -29,7 +29,8 @@ def find_lift(
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Write JSON here.")] = None,
 ) -> None:
     """Search for an input of the Leech liftings, and say whether it is the stored one."""
-    from kissing.constructions.lifting.stored import find, stored
+    from kissing.constructions.lifting.stored import stored
+    from kissing.search.records.lift_inputs import find
 
     with progress_bar(f"Searching for {name}") as progress:
         found = find(name, seed, rounds, progress)

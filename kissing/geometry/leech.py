@@ -45,3 +45,24 @@ def leech_vectors() -> NDArray[np.int8]:
     vectors = np.vstack([half, -half])
     vectors.flags.writeable = False
     return vectors
+
+
+def leech_rows(vectors: NDArray[np.integer]) -> NDArray[np.intp]:
+    """The row of `leech_vectors()` that equals each integer vector, or -1 if none does."""
+    shell = leech_vectors()
+    order, keys = _sorted_keys()
+    rows = order[np.searchsorted(keys, _keys(vectors)) % len(order)]
+    return np.where((shell[rows] == vectors).all(axis=-1), rows, -1)
+
+
+def _keys(vectors: NDArray[np.integer]) -> NDArray[np.int64]:
+    """A hash that differs on all minimal vectors; it wraps modulo 2**64."""
+    weights = np.random.default_rng(0).integers(1 << 63, size=24)
+    return np.einsum("...i,i->...", vectors, weights, dtype=np.int64)
+
+
+@cache
+def _sorted_keys() -> tuple[NDArray[np.intp], NDArray[np.int64]]:
+    keys = _keys(leech_vectors())
+    order = np.argsort(keys)
+    return order, keys[order]

@@ -5,10 +5,14 @@ The formulas are those of Conway's three lectures on exceptional groups (1971).
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 
 from kissing.geometry.binary import octads
+from kissing.geometry.leech import leech_rows, leech_vectors
 
 CONWAY_DENOMINATOR = 2
 _INFINITY = 23
@@ -42,3 +46,20 @@ def conway_generators() -> NDArray[np.int64]:
     sextet_map = (identity - tetrads.T @ tetrads) * (1 - 2 * first)
     signs = identity * (1 - 2 * blocks[0])
     return np.array([*identity[mathieu_generators()], signs, sextet_map])
+
+
+def apply_word(vectors: NDArray[np.integer], word: Sequence[int]) -> NDArray[np.int64]:
+    """The images of Leech vectors under a product of `conway_generators`, read from the left."""
+    generators = conway_generators()
+    images = vectors.astype(np.int64)
+    for letter in word:
+        images = images @ generators[letter] // CONWAY_DENOMINATOR
+    return images
+
+
+@cache
+def conway_permutations() -> NDArray[np.int32]:
+    """The generators of Co0 as permutations of the rows of the Leech shell."""
+    shell = leech_vectors().astype(np.float32)
+    images = (shell @ matrix.astype(np.float32) for matrix in conway_generators())
+    return np.array([leech_rows(x.astype(np.int8) // CONWAY_DENOMINATOR) for x in images], np.int32)

@@ -13,6 +13,7 @@ from kissing.constructions import (
 )
 from kissing.constructions.lifting import stored as lifting_data
 from kissing.geometry.leech import leech_vectors
+from kissing.search.records.lift_inputs import find
 from kissing.search.records.lifting import find_partition
 
 PAIR = SphericalCode([[1], [-1]])
@@ -130,4 +131,4 @@ def test_d5_has_no_partition_into_triangles_alone():
     ],
 )
 def test_the_seed_finds_the_stored_data_again(name):
-    assert lifting_data.find(name) == lifting_data.stored(name)
+    assert find(name) == lifting_data.stored(name)

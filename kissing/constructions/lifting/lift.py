@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from kissing.core import SphericalCode, first_violation
 from kissing.core.angle import Cosine
 from kissing.errors import HypothesisError, InputError
 from kissing.exact import ExactArray, block_diagonal, concatenate, sqrt
-from kissing.geometry.leech import leech_vectors
+from kissing.geometry.leech import leech_rows, leech_vectors
 
 LEECH_NORM = 32
 
@@ -90,27 +89,6 @@ def leech_lift(
         "extra_size": 0 if extra is None else extra.size,
     }
     return SphericalCode(concatenate(layers), form, claim="1/2", provenance=provenance)
-
-
-def leech_rows(vectors: NDArray[np.integer]) -> NDArray[np.intp]:
-    """The row of `leech_vectors()` that equals each integer vector, or -1 if none does."""
-    shell = leech_vectors()
-    order, keys = _sorted_keys()
-    rows = order[np.searchsorted(keys, _keys(vectors)) % len(order)]
-    return np.where((shell[rows] == vectors).all(axis=-1), rows, -1)
-
-
-def _keys(vectors: NDArray[np.integer]) -> NDArray[np.int64]:
-    """A hash that differs on all minimal vectors; it wraps modulo 2**64."""
-    weights = np.random.default_rng(0).integers(1 << 63, size=24)
-    return np.einsum("...i,i->...", vectors, weights, dtype=np.int64)
-
-
-@cache
-def _sorted_keys() -> tuple[NDArray[np.intp], NDArray[np.int64]]:
-    keys = _keys(leech_vectors())
-    order = np.argsort(keys)
-    return order, keys[order]
 
 
 def _subset_rows(subset: Any, number: int) -> NDArray[np.intp]:

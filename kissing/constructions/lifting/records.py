@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
-from kissing.constructions.lifting.lift import leech_lift, leech_rows
+from kissing.constructions.lifting.lift import leech_lift
 from kissing.constructions.lifting.stored import auxiliary_code, stored
 from kissing.core import SphericalCode
 from kissing.errors import InputError
-from kissing.geometry.leech import leech_vectors
-from kissing.search.records.lifting import apply_word, turned
+from kissing.exact import ExactArray, inverse
+from kissing.geometry.leech import leech_rows, leech_vectors
+from kissing.groups.conway import apply_word
 
 PAPER_DIMENSIONS = range(25, 32)
 
@@ -44,6 +47,13 @@ def disjoint_leech_subsets(count: int = 42, *, large: bool = False) -> list[NDAr
         image = leech_rows(apply_word(leech_vectors()[image], word))
         copies.append(image[~np.isin(image, np.concatenate(copies))] if large else image)
     return copies
+
+
+def turned(code: SphericalCode, skew: Sequence[Sequence[int]], denominator: int) -> SphericalCode:
+    """The code under the Cayley transform of a skew matrix: a rational isometry of its form."""
+    scaled = ExactArray.identity(code.ambient_dimension) * denominator
+    generator = ExactArray.of(skew) @ code.form
+    return SphericalCode(code.rays @ inverse(scaled + generator) @ (scaled - generator), code.form)
 
 
 def lifting_tails(

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kissing.combinatorics import exact_cover, orbit_labels
-from kissing.constructions.lifting.lift import leech_rows
 from kissing.core import SphericalCode
 from kissing.errors import InputError, KissingError
-from kissing.exact import ExactArray, inverse
 from kissing.geometry.binary import octads
-from kissing.geometry.leech import leech_vectors
-from kissing.groups.conway import CONWAY_DENOMINATOR, conway_generators
+from kissing.geometry.leech import leech_rows, leech_vectors
+from kissing.groups.conway import apply_word, conway_permutations
 
 Rows = NDArray[np.intp]
 
@@ -49,23 +46,6 @@ def find_trio_subset(seed: int = 0, steps: int = 400_000) -> Rows:
         conflicts |= points[:, 0] @ points[:, change].T > _QUARTER
     sizes = [len(set(orbit)) for orbit in images.tolist()]
     return np.unique(images[independent_set(conflicts, sizes, steps=steps, seed=seed).vertices])
-
-
-def apply_word(vectors: NDArray[np.integer], word: Sequence[int]) -> NDArray[np.int64]:
-    """The images of Leech vectors under a product of `conway_generators`, read from the left."""
-    generators = conway_generators()
-    images = vectors.astype(np.int64)
-    for letter in word:
-        images = images @ generators[letter] // CONWAY_DENOMINATOR
-    return images
-
-
-@cache
-def conway_permutations() -> NDArray[np.int32]:
-    """The generators of Co0 as permutations of the rows of the Leech shell."""
-    shell = leech_vectors().astype(np.float32)
-    images = (shell @ matrix.astype(np.float32) for matrix in conway_generators())
-    return np.array([leech_rows(x.astype(np.int8) // CONWAY_DENOMINATOR) for x in images], np.int32)
 
 
 def find_disjoint_images(
@@ -153,13 +133,6 @@ def find_partition(code: SphericalCode, pairs: int = 0, seed: int = 0) -> list[l
         if cover is not None:
             return sorted(blocks[at] for at in cover) + sorted(chosen)
     raise KissingError(f"no partition of {code.size} points into triangles and {pairs} pairs found")
-
-
-def turned(code: SphericalCode, skew: Sequence[Sequence[int]], denominator: int) -> SphericalCode:
-    """The code under the Cayley transform of a skew matrix: a rational isometry of its form."""
-    scaled = ExactArray.identity(code.ambient_dimension) * denominator
-    generator = ExactArray.of(skew) @ code.form
-    return SphericalCode(code.rays @ inverse(scaled + generator) @ (scaled - generator), code.form)
 
 
 def find_turn(

@@ -14,9 +14,8 @@ from numpy.typing import NDArray
 
 from kissing.combinatorics import orbit_labels
 from kissing.combinatorics.independent_set import independent_set
-from kissing.constructions.lifting.lift import leech_rows
 from kissing.geometry.binary import golay_code
-from kissing.geometry.leech import leech_vectors
+from kissing.geometry.leech import leech_rows, leech_vectors
 from kissing.groups.conway import mathieu_generators
 
 Rows = NDArray[np.intp]
