@@ -7,17 +7,59 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal, overload
 
 import typer
 
 from kissing.errors import InputError
 
 if TYPE_CHECKING:
+    from kissing.core.angle import Bound
     from kissing.exact import Number
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 SeedOption = Annotated[int, typer.Option("--seed", min=0, help="The seed of the random choices.")]
+MaxCosOption = Annotated[
+    str | None,
+    typer.Option(
+        "--max-cos",
+        metavar="C",
+        help="The largest cosine allowed, such as 1/4, sqrt(5)/5 or cos(2*pi/7).",
+    ),
+]
+MinAngleOption = Annotated[
+    str | None,
+    typer.Option(
+        "--min-angle",
+        metavar="DEGREES",
+        help="The least angle allowed, such as 60, 63.4349 or 360/7, in place of --max-cos.",
+    ),
+]
+
+
+@overload
+def parse_bound(max_cos: str | None, min_angle: str | None) -> Bound | None: ...
+
+
+@overload
+def parse_bound(
+    max_cos: str | None, min_angle: str | None, rounding: Literal["up", "down"]
+) -> Number | None: ...
+
+
+def parse_bound(
+    max_cos: str | None, min_angle: str | None, rounding: Literal["up", "down"] | None = None
+) -> Bound | None:
+    """The bound that the two flags give, or None if neither is there.
+
+    With `rounding` it is always a number: "up" is safe for an upper bound, and "down" for a search.
+    """
+    from kissing.core.angle import given_bound, rounded_bound
+
+    if max_cos is not None and min_angle is not None:
+        raise InputError("give --max-cos or --min-angle, not both")
+    bound = given_bound(max_cos, min_angle)
+    return bound if bound is None or not rounding else rounded_bound(bound, up=rounding == "up")
 
 
 def print_json(value: object) -> None:
@@ -70,12 +112,25 @@ def progress_bar(description: str) -> Iterator[Callable[[float, float], None]]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
+def split_list(text: str) -> list[str]:
+    """The items of a list, which may stand in braces. Commas inside other brackets do not count."""
+    text = text.strip()
+    items, depth = [""], 0
+    for character in text[1:-1] if text[:1] + text[-1:] in ("{}", "[]") else text:
+        depth += (character in "([{") - (character in ")]}")
+        if character == "," and depth == 0:
+            items.append("")
+        else:
+            items[-1] += character
+    return items
+
+
 def parse_cosines(text: str) -> tuple[Number, ...]:
     """Read a list such as `-1,0,+-1/2`, ascending and without repeats."""
     from kissing.exact import parse_number
 
     values = set()
-    for item in text.strip().removeprefix("{").removesuffix("}").split(","):
+    for item in split_list(text):
         bare = item.strip().removeprefix("+-").removeprefix("\u00b1")
         if not bare:
             raise InputError(f"the cosine list {text!r} has an empty item")

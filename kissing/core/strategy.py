@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
-from kissing.core.angle import as_bound
+from kissing.core.angle import as_bound, given_bound, rounded_bound
 from kissing.core.code import SphericalCode
 from kissing.core.verifier import certified
 from kissing.errors import InputError, VerificationError
@@ -20,6 +20,8 @@ class Problem:
     """Find a large code in `dimension`, under `max_cosine` or with its cosines among `cosines`.
 
     `max_cosine` defaults to the largest of `cosines`, or else to 1/2. `seconds` is the budget.
+    `min_angle`, in degrees, may stand for `max_cosine`, which is then its cosine, rounded down to
+    15 decimals unless it is an algebraic number of small degree.
 
     >>> Problem(12, cosines=["1/4", "-1/2", "-1/8"]).max_cosine
     number('1/4')
@@ -38,6 +40,8 @@ class Problem:
         cosines: Iterable[NumberLike] | None = None,
         seconds: float | None = None,
         seed: int = 0,
+        *,
+        min_angle: NumberLike | None = None,
     ) -> None:
         if not isinstance(dimension, numbers.Integral) or dimension < 1:
             raise InputError(f"dimension must be a positive integer, not {dimension!r}")
@@ -48,11 +52,12 @@ class Problem:
         listed = None if cosines is None else tuple(sorted(set(map(as_bound, cosines))))
         if listed == ():
             raise InputError("the cosine set is empty")
-        if max_cosine is None:
-            max_cosine = listed[-1] if listed else "1/2"
-        bound = as_bound(max_cosine)
-        if listed and listed[-1] > bound:
-            raise InputError(f"the cosine {listed[-1]} is above the maximal cosine {bound}")
+        given = given_bound(max_cosine, min_angle)
+        if given is None:
+            given = listed[-1] if listed else number("1/2")
+        if listed and given < listed[-1]:
+            raise InputError(f"the cosine {listed[-1]} is above the maximal cosine {given}")
+        bound = max([rounded_bound(given, up=False), *(listed or ())[-1:]])
         values = (int(dimension), bound, listed, seconds, int(seed))
         for name, value in zip(self.__dataclass_fields__, values, strict=True):
             object.__setattr__(self, name, value)

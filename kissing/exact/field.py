@@ -283,10 +283,11 @@ def real_root_balls(polynomial: Sequence[int], bits: int) -> list[Any]:
     with flint.ctx.workprec(bits):
         roots = flint.fmpz_poly(list(polynomial)).complex_roots()
     real = [root.real for root, _ in roots if root.imag.is_zero()]
-    return sorted(real, key=_midpoint)
+    return sorted(real, key=midpoint)
 
 
-def _midpoint(ball: Any) -> Fraction:
+def midpoint(ball: Any) -> Fraction:
+    """The exact centre of an `arb` ball."""
     mantissa, exponent = ball.mid().man_exp()
     return int(mantissa) * Fraction(2) ** int(exponent)
 
@@ -301,7 +302,7 @@ def _fixed_point_powers(polynomial: tuple[int, ...], root: int, bits: int) -> tu
         with flint.ctx.workprec(precision):
             powers = [ball**k * (1 << bits) for k in range(len(polynomial) - 1)]
             if all(4 * power.rad() < 1 for power in powers):
-                return tuple(round(_midpoint(power)) for power in powers)
+                return tuple(round(midpoint(power)) for power in powers)
         precision *= 2
 
 

@@ -68,6 +68,12 @@ class Number:
     def is_rational(self) -> bool:
         return len(self._coefficients) == 1
 
+    def bit_length(self) -> int:
+        """The most bits in the numerator and the denominator of one coefficient."""
+        return max(
+            c.numerator.bit_length() + c.denominator.bit_length() for c in self._coefficients
+        )
+
     def to_fraction(self) -> Fraction:
         """The value of a rational number."""
         if not self.is_rational:
@@ -185,6 +191,8 @@ class Number:
         return tuple(x) == tuple(y)
 
     def __lt__(self, other: NumberLike) -> bool:
+        if not (_is_scalar(other) or isinstance(other, str)):
+            return NotImplemented
         return (self - number(other)).sign() < 0
 
     def __hash__(self) -> int:
