@@ -1,17 +1,22 @@
 PYTHON ?= python3
 VENV ?= .venv
+SITE ?= site
+JOBS ?= auto
 BIN := $(VENV)/bin
 
-.PHONY: reproduce test test-slow lint docs
+# Work stealing keeps neighbouring tests in one process, where they share builds and kernels.
+PYTEST := $(BIN)/pytest --numprocesses $(JOBS) --maxprocesses 8 --dist worksteal
+
+.PHONY: reproduce test test-slow lint docs site
 
 reproduce: $(VENV)/.base
 	$(BIN)/kissing reproduce
 
 test: $(VENV)/.dev
-	$(BIN)/pytest
+	$(PYTEST)
 
 test-slow: $(VENV)/.dev
-	$(BIN)/pytest -m slow
+	$(PYTEST) -m slow
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -19,9 +24,13 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Rewrites the generated tables in README.md and docs/.
+# Rewrites the generated tables in README.md and docs/, slow ones included.
 docs: $(VENV)/.dev
-	KISSING_UPDATE_DOCS=1 $(BIN)/pytest tests/catalog -k current
+	KISSING_UPDATE_DOCS=1 $(BIN)/pytest tests/catalog -k current -m ""
+
+# Builds the manual. A broken link or reference is an error.
+site: $(VENV)/.docs
+	$(BIN)/mkdocs build --strict --site-dir $(SITE)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -32,4 +41,8 @@ $(VENV)/.base: pyproject.toml | $(BIN)/python
 
 $(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev,search,cluster]"
+	touch $@
+
+$(VENV)/.docs: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[docs]"
 	touch $@
