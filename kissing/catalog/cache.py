@@ -13,6 +13,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from platformdirs import user_cache_path
+
 from kissing.core import SphericalCode
 from kissing.errors import KissingError
 from kissing.io.native import read_npz, write_npz
@@ -21,9 +23,15 @@ VERSION = 1
 
 
 def folder() -> Path:
-    """`$XDG_CACHE_HOME/kissing/codes`, by default under `~/.cache`. It is safe to delete."""
-    root = Path(os.environ.get("XDG_CACHE_HOME", ""))
-    return (root if root.is_absolute() else Path.home() / ".cache") / "kissing" / "codes"
+    """Where the codes are kept. It is safe to delete.
+
+    That is `kissing/codes` in `$XDG_CACHE_HOME` on every system, if that is set. Otherwise it is
+    in the system's own cache folder, unless `~/.cache/kissing` is already there.
+    """
+    if (chosen := Path(os.environ.get("XDG_CACHE_HOME", ""))).is_absolute():
+        return chosen / "kissing" / "codes"
+    usual, native = Path.home() / ".cache" / "kissing", user_cache_path("kissing", appauthor=False)
+    return (usual if usual.is_dir() or not native.is_absolute() else native) / "codes"
 
 
 def read(name: str) -> SphericalCode | None:
@@ -58,6 +66,6 @@ def _source_digest() -> str:
     """A digest of the library's modules and data, so that no build outlives its recipe."""
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parents[1].rglob("*")):
-        if path.suffix in (".py", ".json"):
+        if path.suffix in (".py", ".json", ".csv"):
             digest.update(path.read_bytes())
     return digest.hexdigest()

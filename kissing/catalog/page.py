@@ -38,8 +38,9 @@ by `--cos C` (largest cosine exactly `C`). Any name here is a `CODE` for the oth
 
 ## The cache
 
-`catalog.get` keeps the builds that are slow in `$XDG_CACHE_HOME/kissing/codes`, by default under
-`~/.cache`. A cached code is verified like a new one. A file that is damaged, or that another
+`catalog.get` keeps the builds that are slow in `kissing/codes`, inside the system's cache folder:
+`~/.cache` on Linux, and on any system where `~/.cache/kissing` exists. `$XDG_CACHE_HOME` overrides
+that everywhere. A cached code is verified like a new one. A file that is damaged, or that another
 version of the library wrote, is built again and replaced. The folder is safe to delete.
 
 ## Codes

@@ -87,7 +87,7 @@ def test_filters():
 def test_listing_builds_nothing():
     script = "import sys; from kissing import catalog; catalog.entries(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
-    assert "kissing.catalog.families.lattices" in loaded.split()
+    assert "kissing.catalog.families.listed" in loaded.split()
     assert not {"kissing.constructions", "kissing.core"} & set(loaded.split())
 
 
@@ -211,4 +211,16 @@ def test_a_cache_that_cannot_be_written_is_no_error(slow, obstacle):
 def test_the_default_cache_folder(value, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", value)
     monkeypatch.setenv("HOME", str(tmp_path))
+    native = "Library/Caches" if sys.platform == "darwin" else ".cache"
+    assert cache.folder() == tmp_path / native / "kissing" / "codes"
+
+
+def test_a_folder_in_use_and_the_override_win_over_the_systems_own(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "user_cache_path", lambda name, **_: tmp_path / "Caches" / name)
+    monkeypatch.delenv("XDG_CACHE_HOME")
+    monkeypatch.setenv("HOME", str(tmp_path))
+    assert cache.folder() == tmp_path / "Caches" / "kissing" / "codes"
+    (tmp_path / ".cache" / "kissing").mkdir(parents=True)
     assert cache.folder() == tmp_path / ".cache" / "kissing" / "codes"
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "mine"))
+    assert cache.folder() == tmp_path / "mine" / "kissing" / "codes"
