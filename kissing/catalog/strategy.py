@@ -20,8 +20,8 @@ class CatalogStrategy:
     A code of a lower dimension counts. Nothing is searched, so the budget and seed are unused.
 
     >>> from kissing import Problem
-    >>> CatalogStrategy().solve(Problem(20, cosines=["-1/2", "-1/8", "1/4"])).name
-    '20d405k3'
+    >>> CatalogStrategy().solve(Problem(12, cosines=["-1/2", "-1/8", "1/4"])).name
+    '12d81k3'
     """
 
     name = "catalog"

@@ -1,4 +1,4 @@
-"""The regular polytopes, and the families whose names take any dimension."""
+"""The simplices, cross polytopes, cubes and root systems, whose names take any dimension."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from kissing.catalog.entry import Entry, construction, named_entry
 
-CLASSICAL = "Classical"
+_POLYTOPES = {"simplex": "simplex", "cross-polytope": "cross_polytope", "cube": "hypercube"}
 
 
 def entries() -> list[Entry]:
@@ -21,50 +21,6 @@ def entries() -> list[Entry]:
         _listed("cross-polytope", 4, "16-cell"),
         _listed("cube", 3, "cube"),
         _listed("cube", 4, "tesseract"),
-        named_entry(
-            3,
-            12,
-            "sqrt(5)/5",
-            construction("classical.polytopes.icosahedron"),
-            CLASSICAL,
-            "The regular icosahedron",
-            "icosahedron",
-        ),
-        named_entry(
-            3,
-            20,
-            "sqrt(5)/3",
-            construction("classical.polytopes.dodecahedron"),
-            CLASSICAL,
-            "The regular dodecahedron",
-            "dodecahedron",
-        ),
-        named_entry(
-            4,
-            120,
-            "1/4 + sqrt(5)/4",
-            construction("classical.polytopes.six_hundred_cell"),
-            "Schläfli 1852",
-            "The 120 unit icosians",
-            "600-cell",
-        ),
-        named_entry(
-            4,
-            10,
-            "1/6",
-            construction("classical.polytopes.simplex_midpoints", 4),
-            CLASSICAL,
-            "The edge midpoints of a simplex",
-            "petersen",
-        ),
-        named_entry(
-            8,
-            36,
-            "5/14",
-            construction("classical.polytopes.simplex_midpoints", 8),
-            CLASSICAL,
-            "The edge midpoints of a simplex",
-        ),
     ]
 
 
@@ -81,29 +37,17 @@ def _listed(family: str, dimension: int, *aliases: str) -> Entry:
 
 
 def _member(family: str, n: int) -> Entry:
+    summary = f"The {family.replace('-', ' ')}"
+    builder = construction(f"classical.polytopes.{_POLYTOPES.get(family)}", n)
     if family == "simplex":
-        size, cosine, builder = (
-            n + 1,
-            Fraction(-1, n),
-            construction("classical.polytopes.simplex", n),
-        )
+        size, cosine = n + 1, Fraction(-1, n)
     elif family == "cross-polytope":
-        size, cosine, builder = (
-            2 * n,
-            Fraction(0),
-            construction("classical.polytopes.cross_polytope", n),
-        )
+        size, cosine = 2 * n, Fraction(0)
     elif family == "cube":
-        size, cosine, builder = (
-            2**n,
-            1 - Fraction(2, n),
-            construction("classical.polytopes.hypercube", n),
-        )
+        size, cosine = 2**n, 1 - Fraction(2, n)
     else:
         size = n * (n + 1) if family == "a" else 2 * n * (n - 1)
         cosine = Fraction(0 if size == 4 else 1, 2)
         builder = construction("classical.roots.root_system", f"{family}{n}")
-    summary = (
-        f"The {family.replace('-', ' ')}" if len(family) > 1 else f"The {family.upper()}{n} roots"
-    )
-    return named_entry(n, size, str(-1 if n == 1 else cosine), builder, CLASSICAL, summary)
+        summary = f"The {family.upper()}{n} roots"
+    return named_entry(n, size, str(-1 if n == 1 else cosine), builder, "Classical", summary)
