@@ -43,14 +43,10 @@ def test_a_code_over_a_cubic_field_opens(suffix):
     assert load(FILES / f"cubic.{suffix}") == SphericalCode(rays, [1, 3])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "size"),
-    [
-        ("run-start", 24),
-        pytest.param("run-orbit", 8, marks=pytest.mark.slow),
-        pytest.param("run-discovery", 12, marks=pytest.mark.slow),
-        pytest.param("run-learned", 24, marks=pytest.mark.slow),
-    ],
+    [("run-start", 24), ("run-orbit", 8), ("run-discovery", 12), ("run-learned", 24)],
 )
 def test_a_run_goes_on_from_where_it_stopped(copy, name, size):
     folder = RunFolder(copy(name))
