@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from kissing.errors import InputError
-from kissing.io.runs import read_configuration, read_metrics
+from kissing.runs import RunFolder
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,18 +36,18 @@ def plot_learning(folders: Folder | Iterable[Folder]) -> Figure:
     if not paths:
         raise InputError("there is no run folder to plot")
     runs = [_read(path) for path in paths]
-    trained = [name for name in _TRAINING if any(name in row for _, rows in runs for row in rows)]
+    trained = [name for name in _TRAINING if any(name in row for *_, rows in runs for row in rows)]
     height = 1 + (len(trained) + 1) // 2
     figure = Figure(figsize=(10, 0.8 + 2.8 * height), layout="constrained")
     panels = [figure.add_subplot(height, 2, place + 1) for place in range(2 + len(trained))]
-    for place, (name, rows) in enumerate(runs):
+    for place, (name, objective, rows) in enumerate(runs):
         colour = f"C{place % 10}"
         for axes, clock in zip(panels, ("episode", "seconds"), strict=False):
             axes.plot(*_series(rows, clock, "mean_size"), ".", color=colour, ms=3, alpha=0.4)
             best = _series(rows, clock, "best")
             label = f"{name}: {rows[-1]['best']}"
             axes.step(*best, where="post", color=colour, marker="o", markevery=[-1], label=label)
-            axes.set(xlabel=clock, ylabel="size (line: best, dots: mean)")
+            axes.set(xlabel=clock, ylabel=f"{objective} (line: best, dots: mean)")
         for axes, metric in zip(panels[2:], trained, strict=True):
             axes.plot(*_series(rows, "episode", metric), color=colour, marker=".")
             axes.set(xlabel="episode", title=_TRAINING[metric])
@@ -56,12 +56,12 @@ def plot_learning(folders: Folder | Iterable[Folder]) -> Figure:
     return figure
 
 
-def _read(folder: Folder) -> tuple[str, list[dict[str, Any]]]:
-    strategy = read_configuration(folder)["strategy"]
-    rows = read_metrics(folder)
+def _read(folder: Folder) -> tuple[str, str, list[dict[str, Any]]]:
+    stored, rows = RunFolder(folder).configuration(), RunFolder(folder).metrics()
     if not rows:
         raise InputError(f"the run in {os.fspath(folder)} has not finished an episode yet")
-    return f"{strategy} in {Path(folder).resolve().name}", rows
+    name = f"{stored['strategy']} in {Path(folder).resolve().name}"
+    return name, stored.get("objective", "size"), rows
 
 
 def _series(rows: list[dict[str, Any]], clock: str, name: str) -> tuple[list[float], list[float]]:

@@ -4,20 +4,32 @@ from __future__ import annotations
 
 import json
 import os
-import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
+
+from filelock import FileLock, Timeout
 
 from kissing.core import SphericalCode
 from kissing.errors import InputError
 from kissing.files import write_json, write_text
 from kissing.io.native import read_npz, write_npz
-from kissing.io.runs import CONFIGURATION, METRICS, VERSION, read_configuration, read_metrics
 from kissing.runs.checkpoint import read_checkpoint, write_checkpoint
 
+VERSION = 1
+CONFIGURATION, METRICS = "run.json", "metrics.jsonl"
+_SHAPE = {"strategy": str, "problem": dict, "settings": dict, "run": dict, "inputs": list}
+_COLUMNS = "episode", "seconds", "best"
 _BEST, _CHECKPOINT, _CODES, _INPUTS = "best.npz", "checkpoint.npz", "codes", "inputs"
+
+
+def make_folder(path: Path) -> None:
+    """Make a folder and its parents, unless it is there."""
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {path}: {error.strerror}") from None
 
 
 class RunFolder:
@@ -33,15 +45,40 @@ class RunFolder:
 
     def configuration(self) -> dict[str, Any]:
         """The problem, the strategy and its settings, as the run was started."""
-        return read_configuration(self.path)
+        path = self.path / CONFIGURATION
+        if not path.is_file():
+            raise InputError(f"{self.path} holds no run: it has no {CONFIGURATION}")
+        try:
+            content = json.loads(path.read_bytes())
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"cannot read {path}: {error}") from None
+        version = content.get("version") if isinstance(content, dict) else None
+        if version != VERSION:
+            raise InputError(f"{path} has the format version {version!r:.20}, not {VERSION}")
+        for key, kind in _SHAPE.items():
+            if not isinstance(content.get(key), kind):
+                raise InputError(f"cannot read {path}: its {key!r} is missing or damaged")
+        return content
 
     def metrics(self) -> list[dict[str, Any]]:
-        """The rows of `metrics.jsonl`."""
-        return read_metrics(self.path)
+        """The rows of `metrics.jsonl`, but for a last line that a killed run left unfinished."""
+        path = self.path / METRICS
+        lines = path.read_bytes().rstrip().splitlines() if path.exists() else []
+        rows = []
+        for count, line in enumerate(lines, 1):
+            try:
+                row = json.loads(line)
+            except (ValueError, RecursionError):
+                row = None
+            if isinstance(row, dict) and all(type(row.get(k)) in (int, float) for k in _COLUMNS):
+                rows.append(row)
+            elif count < len(lines) and line.strip():
+                raise InputError(f"line {count} of {path} is no row of metrics: {line!r:.60}")
+        return rows
 
     def best(self) -> SphericalCode | None:
         """The stored best code. Reading does not verify it."""
-        return self._code(self.path / _BEST)
+        return read_npz(self.path / _BEST) if (self.path / _BEST).exists() else None
 
     def codes(self, size: int) -> dict[str, SphericalCode]:
         """The stored inequivalent codes of one size, by the key of their canonical form."""
@@ -53,33 +90,18 @@ class RunFolder:
         listed = name in self.configuration()["inputs"]
         return read_npz(self.path / _INPUTS / f"{name}.npz") if listed else None
 
-    @staticmethod
-    def _code(path: Path) -> SphericalCode | None:
-        return read_npz(path) if path.exists() else None
-
     @contextmanager
     def locked(self) -> Iterator[None]:
         """Make the folder, and keep other runs out. The lock dies with its process."""
-        try:
-            self.path.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot make the folder {self.path}: {error.strerror}") from None
-        if sys.platform == "win32":
-            yield
-            return
-        import fcntl
-
-        descriptor = os.open(self.path, os.O_RDONLY)
-        try:
+        make_folder(self.path)
+        with ExitStack() as held:
             try:
-                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
+                held.enter_context(FileLock(self.path / ".lock", blocking=False))
+            except Timeout:
                 raise InputError(f"another search is running in {self.path}") from None
-            except OSError:
+            except NotImplementedError:
                 pass  # Some network file systems have no locks.
             yield
-        finally:
-            os.close(descriptor)
 
     def create(self, configuration: Mapping[str, Any], inputs: Mapping[str, SphericalCode]) -> None:
         """Start a run. `run.json` comes last, so a folder that has it is whole."""
@@ -90,6 +112,18 @@ class RunFolder:
             write_npz(code, self.path / _INPUTS / f"{name}.npz")
         content = {"version": VERSION, **configuration, "inputs": sorted(inputs)}
         write_json(self.path / CONFIGURATION, content, indent=2)
+
+    def check(self, configuration: Mapping[str, Any], inputs: Mapping[str, SphericalCode]) -> None:
+        """Refuse to resume the run as another."""
+        stored = self.configuration()
+        pairs = [("strategy", stored["strategy"], configuration["strategy"])]
+        for part in ("problem", "settings"):
+            pairs += [(k, stored[part].get(k, now), now) for k, now in configuration[part].items()]
+        pairs += [(k, self.input(k), inputs.get(k)) for k in sorted({*stored["inputs"], *inputs})]
+        for name, before, now in pairs:
+            if before != now:
+                difference = f"its {name} is {before!s:.200}, not {now!s:.200}"
+                raise InputError(f"cannot resume {self.path}: {difference}")
 
     def save_best(self, code: SphericalCode) -> None:
         write_npz(code, self.path / _BEST)

@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from kissing.runs.engine import RunOptions, SearchResult, run_search
-from kissing.runs.run_folder import RunFolder
+from kissing.runs import RunFolder, RunOptions, SearchResult, run_search
 from kissing.search.game.labels import AlgebraicLabel, algebraic_label
 from kissing.search.game.spectral import decompose, spectral_partition
 from kissing.search.game.strategy import Game, discover_cosines

@@ -18,10 +18,10 @@ import pytest
 from kissing import InputError, KissingError, Problem, SphericalCode, verify
 from kissing.constructions import root_system
 from kissing.groups import canonical_form
+from kissing.runs import Outcome
 from kissing.runs.checkpoint import read_checkpoint, write_checkpoint
 from kissing.runs.cluster import endpoint
 from kissing.runs.collection import Collection
-from kissing.runs.engine import Outcome
 from kissing.search import Game, RunFolder, RunOptions, run_search
 
 PROBLEM = Problem(9, cosines=["-1/2", "-1/8", "1/4"], seed=3)

@@ -16,7 +16,7 @@ import numpy as np
 from kissing.core import Problem, SphericalCode
 from kissing.errors import InputError, VerificationError
 from kissing.exact import Number, number
-from kissing.runs.engine import Outcome, RunOptions, SearchResult, run_search
+from kissing.runs import Outcome, RunOptions, SearchResult, run_search
 from kissing.search.game.arena import Arena
 from kissing.search.game.correctors import Corrector, RandomCorrector
 from kissing.search.game.discovery import frequent_cosines, observed_cosines, progressions
