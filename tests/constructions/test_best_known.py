@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from kissing.constructions.best_known import bent_layers, eisenstein, odd_octads, quadruples
-from kissing.constructions.best_known.signed_blocks import signed_blocks
+from kissing.constructions.rows import signed_blocks
 from kissing.exact import RATIONALS, NumberField
 
 

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 from kissing import SphericalCode, verify
 from kissing.constructions import Axis, Piece, midpoint_replacement
-from kissing.constructions.midpoint.flats import flat_layer
 from kissing.constructions.midpoint.geometry import (
     frame_fibres,
     frame_geometry,
@@ -15,6 +14,7 @@ from kissing.constructions.midpoint.geometry import (
     tail_system,
 )
 from kissing.errors import HypothesisError, InputError
+from kissing.search.orbit.flats import flat_layer
 
 GEOMETRY = frame_geometry()
 ROOT_PAIRS = np.argwhere(GEOMETRY.frame_of >= 0)

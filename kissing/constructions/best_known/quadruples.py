@@ -10,8 +10,8 @@ from itertools import combinations, product
 
 import numpy as np
 
-from kissing.combinatorics import exact_cover
-from kissing.constructions.best_known.signed_blocks import axes, signed_blocks, signs, with_tails
+from kissing.constructions.choices import stored_choices
+from kissing.constructions.rows import axes, pair_roots, signed_blocks, signs, with_tails
 from kissing.core import SphericalCode
 from kissing.exact import ExactArray, concatenate, sqrt
 from kissing.geometry.binary import golay_code, octads, reed_muller_code, shortened
@@ -55,7 +55,7 @@ def bianchi_11() -> SphericalCode:
     core = np.vstack([signed_blocks(blocks, 11), with_tails(2 * axes(8), [0, 0, 0])])
 
     frame = 2 - 3 * np.eye(3, dtype=np.int64)  # three orthogonal rows of length 3
-    cuboctahedron = signed_blocks(combinations(range(3), 2), 3) @ frame
+    cuboctahedron = pair_roots(3) @ frame
     extension = np.vstack(
         [
             with_tails(3 * signed_blocks(pairs, 8), axes(3) @ frame),
@@ -108,9 +108,10 @@ def leech_sloane_15() -> SphericalCode:
     upper = shortened(reed_muller_code(2, 4), [14, 15])
     lower = upper ^ (np.arange(14) < 2)
     pairs = [(2 * i, 2 * i + 1) for i in range(7)]
+    system = [block for base in stored_choices()["leech_sloane_15"] for block in block_orbit(base)]
     rays = np.vstack(
         [
-            2 * signed_blocks(_steiner_quadruples(), 15),
+            2 * signed_blocks(system, 15),
             with_tails(4 * axes(14), [0]),
             with_tails(signs(upper), [1]),
             with_tails(signs(lower), [-1]),
@@ -121,20 +122,8 @@ def leech_sloane_15() -> SphericalCode:
     return SphericalCode(rays, [1] * 14 + [2], claim="1/2", provenance=provenance)
 
 
-def _steiner_quadruples() -> list[Block]:
-    """An S(3, 4, 14), as a union of orbits of x -> 2^k x + b on two copies of Z/7."""
-    maps = [
-        [7 * (i // 7) + (a * i + b) % 7 for i in range(14)] for a in (1, 2, 4) for b in range(7)
-    ]
-
-    def orbit(block: Block) -> tuple[Block, ...]:
-        return tuple(sorted({tuple(sorted(images[i] for i in block)) for images in maps}))
-
-    def triples(blocks: tuple[Block, ...]) -> list[Block]:
-        return [triple for block in blocks for triple in combinations(block, 3)]
-
-    orbits = sorted({orbit(block) for block in combinations(range(14), 4)})
-    orbits = [blocks for blocks in orbits if len(set(triples(blocks))) == 4 * len(blocks)]
-    chosen = exact_cover([triples(blocks) for blocks in orbits], list(combinations(range(14), 3)))
-    assert chosen is not None
-    return [block for index in chosen for block in orbits[index]]
+def block_orbit(block: Block) -> tuple[Block, ...]:
+    """The images of a block under the maps x -> 2^k x + b on two copies of Z/7."""
+    maps = product((1, 2, 4), range(7))
+    images = {tuple(sorted(7 * (i // 7) + (a * i + b) % 7 for i in block)) for a, b in maps}
+    return tuple(sorted(images))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from kissing.constructions.classical.roots import signed
+from kissing.constructions.rows import axes
 from kissing.core import SphericalCode
 from kissing.core.operations import binary_embedding, union
 from kissing.geometry import binary
@@ -18,8 +18,7 @@ def nordstrom_robinson() -> SphericalCode:
     >>> nordstrom_robinson().cosines()
     (-1, -1/4, 0, 1/4)
     """
-    axes = 4 * signed([(axis,) for axis in range(16)], 16)
-    code = union(binary_embedding(binary.nordstrom_robinson_code()), axes)
+    code = union(binary_embedding(binary.nordstrom_robinson_code()), 4 * axes(16))
     return code.replace(claim="1/4", provenance={"construction": "nordstrom_robinson"})
 
 
@@ -53,5 +52,5 @@ def split_hexads() -> SphericalCode:
 
 def half_cube(dimension: int) -> SphericalCode:
     """The 2^(n-1) sign vectors with an even number of minus signs, at cosine 1 - 4/n."""
-    axes = np.eye(dimension, dtype=np.uint8)
-    return binary_embedding(binary.linear_code(axes[1:] + axes[0]))
+    bits = np.eye(dimension, dtype=np.uint8)
+    return binary_embedding(binary.linear_code(bits[1:] + bits[0]))

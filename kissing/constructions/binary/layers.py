@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kissing.combinatorics import cliques
 from kissing.constructions.binary.codes import nordstrom_robinson
+from kissing.constructions.choices import stored_choices
 from kissing.constructions.classical.shells import barnes_wall
 from kissing.core import SphericalCode
 from kissing.core.operations import antipodal_closure, double_lift, group_orbit
@@ -32,30 +32,25 @@ def layered_code(kind: int = 0) -> SphericalCode:
     if kind not in (0, 1, 2, 3, 4):
         raise InputError(f"kind must be 0, 1, 2, 3 or 4, not {kind!r}")
     if kind == 0:
-        upper, lower = _barnes_wall_layers()
+        shell, polytopes = barnes_wall(), barnes_wall_polytopes()
+        upper, lower = (shell.subcode(polytopes[nine].ravel()) for nine in stored_choices()["star"])
     else:
         upper, lower = nordstrom_robinson(), layer_from(stored_layers()["layers"][kind - 1])
     provenance = {"construction": "layered_code", "kind": int(kind)}
     return double_lift(upper, lower).replace(claim="1/3", provenance=provenance)
 
 
-def _barnes_wall_layers() -> tuple[SphericalCode, SphericalCode]:
-    """Two disjoint sets of nine mutually unbiased cross polytopes of the Barnes-Wall shell.
+def barnes_wall_polytopes() -> NDArray[np.intp]:
+    """The 135 classes of points of `barnes_wall()` that have cosine ±1/4 with the same points.
 
-    Its 135 cross polytopes are the classes of points that have cosine ±1/4 with the same points.
+    Each is a cross polytope, and nine that are mutually unbiased form a 16d288k3.
     """
-    shell = barnes_wall()
-    rays = shell.rays.integers().astype(np.float32)
+    rays = barnes_wall().rays.integers().astype(np.float32)
     unbiased = abs(rays @ rays.T) == 2
     classes: dict[bytes, list[int]] = {}
     for point, row in enumerate(unbiased):
         classes.setdefault(row.tobytes(), []).append(point)
-    polytopes = np.array(list(classes.values()))
-    ovoids = cliques(unbiased[np.ix_(polytopes[:, 0], polytopes[:, 0])], 9)
-    first = next(ovoids)
-    second = next(ovoid for ovoid in ovoids if set(ovoid).isdisjoint(first))
-    upper, lower = (shell.subcode(polytopes[list(ovoid)].ravel()) for ovoid in (first, second))
-    return upper, lower
+    return np.array(list(classes.values()))
 
 
 def stored_layers() -> dict[str, Any]:

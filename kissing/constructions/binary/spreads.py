@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from kissing.constructions.classical.roots import e7_cross_polytopes, signed
+from kissing.constructions.classical.roots import e7_cross_polytopes
+from kissing.constructions.rows import signed_blocks
 from kissing.core import SphericalCode
 from kissing.errors import InputError
 
@@ -14,7 +15,9 @@ _ASSIGNMENTS = {1: (0, 1, 2, 3, 4, 5, 6), 2: (1, 0, 2, 3, 4, 5, 6), 3: (2, 0, 1,
 def e7_dual() -> SphericalCode:
     """7d56k2: the vectors that are ±1 on a line of the Fano plane, in the coordinates of E7."""
     lines = [tuple((shift + point) % 7 for point in (3, 5, 6)) for shift in range(7)]
-    return SphericalCode(signed(lines, 7), claim="1/3", provenance={"construction": "e7_dual"})
+    return SphericalCode(
+        signed_blocks(lines, 7), claim="1/3", provenance={"construction": "e7_dual"}
+    )
 
 
 def spread_code(kind: int = 1) -> SphericalCode:

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from kissing.constructions.classical.roots import signed
+from kissing.constructions.rows import axes, signed_blocks
 from kissing.core import SphericalCode
 from kissing.core.operations import binary_embedding, group_orbit
 from kissing.errors import InputError
@@ -41,14 +41,14 @@ def simplex(dimension: int) -> SphericalCode:
 def cross_polytope(dimension: int) -> SphericalCode:
     """The 2n vectors ±e_i."""
     size = _checked(dimension, 1)
-    code = SphericalCode(signed([(axis,) for axis in range(size)], size))
+    code = SphericalCode(axes(size))
     return _labelled(code, "cross_polytope", 0 if size > 1 else -1)
 
 
 def hypercube(dimension: int) -> SphericalCode:
     """The 2^n vectors (±1, ..., ±1), at cosine 1 - 2/n."""
     size = _checked(dimension, 1, LARGEST_CUBE)
-    code = SphericalCode(signed([tuple(range(size))], size))
+    code = SphericalCode(signed_blocks([tuple(range(size))], size))
     return _labelled(code, "hypercube", 1 - Fraction(2, size))
 
 
@@ -59,8 +59,8 @@ def simplex_midpoints(dimension: int) -> SphericalCode:
     (-2/7, 5/14)
     """
     size = _checked(dimension, 2, 200)
-    axes = np.eye(size + 1, dtype=np.int64)
-    edges = np.array([a + b for a, b in itertools.combinations(axes, 2)])
+    corners = np.eye(size + 1, dtype=np.int64)
+    edges = np.array([a + b for a, b in itertools.combinations(corners, 2)])
     code = binary_embedding(edges, centered=True)
     return _labelled(code, "simplex_midpoints", Fraction(size - 3, 2 * size - 2))
 

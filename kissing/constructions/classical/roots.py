@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from kissing.constructions.rows import Rows, pair_roots, signed_blocks
 from kissing.core import SphericalCode
 from kissing.errors import InputError
 from kissing.geometry.binary import reed_muller_code
-
-Rows = NDArray[np.int64]
 
 EISENSTEIN_FORM = (1, 3, 1, 3, 1, 3)
 """The form on three complex coordinates, where the pair (a, b) is (a + b sqrt(-3)) / 2."""
@@ -58,26 +55,11 @@ def root_system(name: str) -> SphericalCode:
     return SphericalCode(rays, form, name=f"{family}{rank}", claim="1/2", provenance=provenance)
 
 
-def signed(supports: Iterable[tuple[int, ...]], length: int) -> Rows:
-    """Every vector that is ±1 on one of the supports and 0 elsewhere."""
-    blocks = []
-    for support in supports:
-        block = np.zeros((2 ** len(support), length), dtype=np.int64)
-        block[:, list(support)] = list(itertools.product((1, -1), repeat=len(support)))
-        blocks.append(block)
-    return np.vstack(blocks)
-
-
-def pair_roots(rank: int) -> Rows:
-    """The roots ±e_i ± e_j of Dn."""
-    return signed(itertools.combinations(range(rank), 2), rank)
-
-
 def d_cross_polytopes(rank: int) -> list[Rows]:
     """Dn for even n as n - 1 cross polytopes, one for each round of a round-robin tournament."""
     rounds = rank - 1
     return [
-        signed(
+        signed_blocks(
             [(turn, rounds)]
             + [((turn + step) % rounds, (turn - step) % rounds) for step in range(1, rank // 2)],
             rank,

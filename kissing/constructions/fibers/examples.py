@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kissing.constructions.classical import roots
-from kissing.constructions.classical.roots import Rows
 from kissing.constructions.fibers.product import fiber_tensor_product
+from kissing.constructions.rows import Rows, pair_roots
 from kissing.core import SphericalCode
 from kissing.errors import InputError
 
@@ -45,7 +45,7 @@ def _a2() -> _Side:
 
 def _d(rank: int) -> _Side:
     """Dn as n - 1 cross polytopes, capped by a turned copy."""
-    return _side(roots.d_cross_polytopes(rank), _turned(roots.pair_roots(rank)))
+    return _side(roots.d_cross_polytopes(rank), _turned(pair_roots(rank)))
 
 
 def _e6_cross_polytopes() -> _Side:
@@ -60,12 +60,12 @@ def _e6_triangles() -> _Side:
 
 def _e7(count: int = 9) -> _Side:
     """Some of the nine cross polytopes of E7, capped by D7."""
-    return _side(roots.e7_cross_polytopes()[:count], roots.pair_roots(7))
+    return _side(roots.e7_cross_polytopes()[:count], pair_roots(7))
 
 
 def _e7_twisted_cap() -> _Side:
     """E7, capped by D7 with its layer at last coordinate -1 reflected in a root of E7."""
-    cap, root = 2 * roots.pair_roots(7), np.array([1, 1, 1, 0, 1, 0, 0])
+    cap, root = 2 * pair_roots(7), np.array([1, 1, 1, 0, 1, 0, 0])
     layer = cap[:, -1] < 0
     cap[layer] -= np.outer(cap[layer] @ root // 2, root)
     return _side(roots.e7_cross_polytopes(), cap)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kissing.combinatorics import set_orbit
+from kissing.constructions.choices import stored_choices
 from kissing.core import SphericalCode
 from kissing.core.operations import binary_embedding
 
@@ -17,12 +18,9 @@ def hall_janko_code() -> SphericalCode:
 
     Two of them share 0 or 2 vertices, so the cosines are -1/9 and 1/9. The group is J2:2.
     """
-    import igraph
-
-    graph = hall_janko_graph()
-    apart = igraph.Graph(n=len(graph), edges=np.argwhere(np.triu(~graph, 1)).tolist())
-    decads = sorted(map(sorted, apart.cliques(min=10, max=10)))
-    words = np.eye(len(graph), dtype=np.int64)[decads].sum(axis=1)
+    symmetries = unitary_symmetries()
+    orbits = [set_orbit(symmetries, decad)[0] for decad in stored_choices()["hall_janko_code"]]
+    words = np.eye(100, dtype=np.int64)[np.unique(np.vstack(orbits), axis=0)].sum(axis=1)
     code = binary_embedding(words, centered=True)
     return code.replace(claim="1/9", provenance={"construction": "hall_janko_code"})
 
@@ -34,9 +32,7 @@ def hall_janko_graph() -> NDArray[np.bool_]:
     The point is joined to the subgroups, and a subgroup to its 21 involutions. Two subgroups are
     joined if they share 9 involutions, and two involutions if their product has order 4.
     """
-    conjugate = _unitary_reflections()
-    closures = (_closure(conjugate, {0, *pair}) for pair in itertools.combinations(range(63), 2))
-    subgroups = set_orbit(conjugate, next(found for found in closures if len(found) == 21))[0]
+    conjugate, subgroups, _ = _unitary_group()
     holds = np.eye(63, dtype=np.int64)[subgroups].sum(axis=1)
 
     graph = np.zeros((100, 100), dtype=bool)
@@ -46,6 +42,19 @@ def hall_janko_graph() -> NDArray[np.bool_]:
     commute = conjugate == np.arange(63)
     graph[37:, 37:] = ~commute & commute[conjugate, np.arange(63)]
     return graph | graph.T
+
+
+def unitary_symmetries() -> NDArray[np.int64]:
+    """The involutions of U3(3), as permutations of the vertices of `hall_janko_graph`."""
+    conjugate, _, on_subgroups = _unitary_group()
+    return np.hstack([np.zeros((63, 1), dtype=np.int64), 1 + on_subgroups, 37 + conjugate])
+
+
+def _unitary_group() -> tuple[NDArray[np.int64], NDArray[np.int32], NDArray[np.int32]]:
+    """How the involutions permute each other, the subgroups L3(2), and how they permute those."""
+    conjugate = _unitary_reflections()
+    closures = (_closure(conjugate, {0, *pair}) for pair in itertools.combinations(range(63), 2))
+    return conjugate, *set_orbit(conjugate, next(found for found in closures if len(found) == 21))
 
 
 def _unitary_reflections() -> NDArray[np.int64]:

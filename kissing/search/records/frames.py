@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from kissing.combinatorics import cliques, orbit
 from kissing.constructions.binary.codes import nordstrom_robinson
-from kissing.constructions.classical.roots import Rows
+from kissing.constructions.rows import Rows
 from kissing.core.operations import antipodal_closure, union
 from kissing.groups import automorphism_group
 from kissing.groups.hashing import mix

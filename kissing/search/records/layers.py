@@ -14,7 +14,7 @@ from kissing.combinatorics import orbit_labels
 from kissing.combinatorics.independent_set import independent_set
 from kissing.constructions.binary.codes import nordstrom_robinson
 from kissing.constructions.binary.layers import frame_symmetries, layer_from, layered_code
-from kissing.constructions.classical.roots import Rows, signed
+from kissing.constructions.rows import Rows, signed_blocks
 from kissing.core import certified
 from kissing.core.operations import double_lift
 from kissing.geometry.binary import nordstrom_robinson_code
@@ -91,7 +91,9 @@ def candidate_lines() -> Rows:
         odd, even = np.flatnonzero(word), np.flatnonzero(word == 0)
         for twos in itertools.combinations(even, (16 - len(odd)) // 4):
             blocks.append((tuple(sorted((*odd, *twos))), 2 - word.astype(np.int64)))
-    signs = {size: signed([tuple(range(size))], size)[: 2 ** (size - 1)] for size in (4, 10, 16)}
+    signs = {
+        size: signed_blocks([tuple(range(size))], size)[: 2 ** (size - 1)] for size in (4, 10, 16)
+    }
     code = nordstrom_robinson().rays.integers().astype(np.float32)
     lines = []
     for support, heights in blocks:

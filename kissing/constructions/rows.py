@@ -1,9 +1,9 @@
-"""Integer rows that put every allowed pattern of signs on each block of a design."""
+"""The integer rows that many builders start from: signs on blocks, axes, and heads with tails."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -32,6 +32,11 @@ def signed_blocks(blocks: Iterable[Sequence[int]], length: int, parity: int | No
 def axes(length: int) -> Rows:
     """The unit vectors and their opposites."""
     return signed_blocks([(i,) for i in range(length)], length)
+
+
+def pair_roots(length: int) -> Rows:
+    """The roots ±e_i ± e_j of Dn."""
+    return signed_blocks(combinations(range(length), 2), length)
 
 
 def supports(words: ArrayLike) -> list[list[int]]:
