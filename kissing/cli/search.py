@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer import Option
 
-from kissing.cli.common import JsonFlag, parse_cosines, print_json
-from kissing.cli.file_options import resolve_code
+from kissing.cli.common import JsonFlag, command_began, parse_bound, parse_cosines, print_json
+from kissing.cli.file_options import Reading, reads_code, resolve_code
 from kissing.errors import InputError
 
 _PROBLEM, _METHOD, _BUDGET, _PLACE = "Problem", "Method", "Budget", "Running"
@@ -21,7 +21,7 @@ _FIELDS = {
     **dict.fromkeys(("strategy", "start", "inside", "out", "cluster"), (str,)),
     **dict.fromkeys(("time", "gpus"), (int, float)),
     "cosines": (str, list),
-    "max_cos": (str, int, float),
+    **dict.fromkeys(("max_cos", "min_angle"), (str, int, float)),
     "stop_at_bound": (bool,),
     "settings": (dict,),
 }
@@ -44,7 +44,9 @@ def _option(name: str, panel: str, text: str, metavar: str | None = None) -> Any
     return Option(name, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
 
 
+@reads_code(without=["dimension"])
 def search(
+    reading: Reading,
     dim: Annotated[int | None, _option("--dim", _PROBLEM, "The dimension.")] = None,
     cosines: Annotated[
         str | None, _option("--cosines", _PROBLEM, "The allowed cosines, as in =-1,0,+-1/2.")
@@ -52,6 +54,10 @@ def search(
     max_cos: Annotated[
         str | None,
         _option("--max-cos", _PROBLEM, "The largest cosine (1/2). Alone, it has a set discovered."),
+    ] = None,
+    min_angle: Annotated[
+        str | None,
+        _option("--min-angle", _PROBLEM, "The least angle, in place of --max-cos.", "DEGREES"),
     ] = None,
     start: Annotated[str | None, _option("--start", _PROBLEM, "A code to grow.", "CODE")] = None,
     inside: Annotated[
@@ -71,7 +77,7 @@ def search(
         Path | None, _option("--config", _METHOD, "A TOML file of options and settings.")
     ] = None,
     time: Annotated[
-        float | None, _option("--time", _BUDGET, "Seconds (60, unless --episodes is given).")
+        float | None, _option("--time", _BUDGET, "Seconds in all (60, without --episodes).")
     ] = None,
     episodes: Annotated[int | None, _option("--episodes", _BUDGET, "Episodes in all.")] = None,
     target: Annotated[int | None, _option("--target", _BUDGET, "Stop at this size.")] = None,
@@ -99,20 +105,38 @@ def search(
 ) -> None:
     """Search for a large code. The verified best is left in OUT/best.npz."""
     flags = {name: value for name, value in locals().items() if value is not None}
-    options = _read_config(config) if config else {}
+    began = command_began()
+    options = _with_cosine(_read_config(config)) if config else {}
     changes: dict[str, Any] = {
         name: flags[name] for name in ("corrector", "device") if name in flags
     }
     if core_cosines is not None:
         changes["core_cosines"] = [str(cosine) for cosine in parse_cosines(core_cosines)]
     settings = options.pop("settings", {}) | changes
-    options |= {name: value for name, value in flags.items() if name in _FIELDS}
-    inputs: dict[str, Any] = {
-        name: resolve_code(options[name]) for name in ("start", "inside") if name in options
-    }
+    options |= _with_cosine({name: value for name, value in flags.items() if name in _FIELDS})
     if resume:
-        options, settings, inputs = _resumed(options, settings, inputs)
-    _run(options, settings, inputs, resume, as_json)
+        options, settings = _resumed(options, settings)
+    from kissing.runs import TimeUp, time_limit
+    from kissing.runs.engine import DEFAULT_SECONDS
+
+    seconds = options.get("time", None if "episodes" in options else DEFAULT_SECONDS)
+    result = None
+    with suppress(TimeUp), time_limit(seconds, began) as deadline:
+        result = _run(options, settings, _inputs(options, resume, reading), resume, deadline)
+    idle = result is None or not result.episodes or result.best.size == 1
+    if result is None or (idle and result.stopped == "time"):
+        raise InputError(f"--time {seconds:g} ran out before the first episode gave a code")
+    _print(result, Path(options["out"]), as_json)
+    if result.stopped == "interrupt":
+        raise typer.Exit(_INTERRUPTED)
+
+
+def _with_cosine(options: dict[str, Any]) -> dict[str, Any]:
+    """Put for an angle a cosine that is no larger than its own."""
+    if "min_angle" in options:
+        angle = str(options.pop("min_angle"))
+        options["max_cos"] = parse_bound(options.get("max_cos"), angle, "down")
+    return options
 
 
 def _read_config(path: Path) -> dict[str, Any]:
@@ -140,25 +164,36 @@ def _read_config(path: Path) -> dict[str, Any]:
 
 
 def _resumed(
-    options: dict[str, Any], settings: dict[str, Any], inputs: dict[str, Any]
-) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
+    options: dict[str, Any], settings: dict[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
     """Take from the folder what was not given. What was given is checked against it later."""
-    from kissing.search import RunFolder
+    from kissing.runs import RunFolder
 
     if "out" not in options:
         raise InputError("--resume needs --out, the folder of the run")
     folder = RunFolder(options["out"])
     if not folder.holds_run() and "dim" in options:
-        return options, settings, inputs
+        return options, settings
     stored = folder.configuration()
     names = {"dimension": "dim", "max_cosine": "max_cos", "seconds": "time"}
     earlier = {names.get(key, key): v for key, v in (stored["problem"] | stored["run"]).items()}
     if options.keys() & {"time", "episodes"}:
         earlier |= dict.fromkeys(("time", "episodes", "target"))
     earlier = {key: v for key, v in earlier.items() if type(v) in _FIELDS.get(key, ())}
-    kept = {name: folder.input(name) for name in ("start", "inside") if name in stored["inputs"]}
-    options = {"strategy": stored["strategy"], **earlier, **options}
-    return options, stored["settings"] | settings, kept | inputs
+    return {"strategy": stored["strategy"], **earlier, **options}, stored["settings"] | settings
+
+
+def _inputs(options: dict[str, Any], resume: bool, reading: Reading) -> dict[str, Any]:
+    """The codes that are named, or else those that the resumed run was given."""
+    from kissing.runs import RunFolder
+
+    inputs: dict[str, Any] = {}
+    for name in ("start", "inside"):
+        if name in options:
+            inputs[name] = resolve_code(options[name], **reading)
+        elif resume and (folder := RunFolder(options["out"])).holds_run():
+            inputs[name] = folder.input(name)
+    return {name: code for name, code in inputs.items() if code is not None}
 
 
 def _run(
@@ -166,10 +201,10 @@ def _run(
     settings: dict[str, Any],
     inputs: dict[str, Any],
     resume: bool,
-    as_json: bool,
-) -> None:
+    deadline: float,
+) -> Any:
     from kissing.core import Problem
-    from kissing.search import RunOptions, run_search
+    from kissing.runs import RunOptions, run_search
 
     if "dim" not in options:
         if not inputs:
@@ -187,15 +222,12 @@ def _run(
         options.get("seed", 0),
     )
     searcher = _searcher(options.get("strategy", "game"), problem, settings, inputs)
-    out = options.get("out") or _unused_folder(problem.dimension)
-    names = "episodes", "target", "cluster", "gpus", "stop_at_bound", "keep"
-    passed = {name: options[name] for name in names if name in options}
+    options["out"] = options.get("out") or _unused_folder(problem.dimension)
+    names = "out", "episodes", "target", "cluster", "gpus", "stop_at_bound", "keep"
+    passed = {"workers": options.get("workers")} | {k: options[k] for k in names if k in options}
     with _progress() as report:
-        running = RunOptions(out, resume, workers=options.get("workers"), progress=report, **passed)
-        result = run_search(searcher, problem, running)
-    _print(result, Path(out), as_json)
-    if result.stopped == "interrupt":
-        raise typer.Exit(_INTERRUPTED)
+        running = RunOptions(resume=resume, progress=report, deadline=deadline, **passed)
+        return run_search(searcher, problem, running)
 
 
 def _searcher(strategy: str, problem: Any, settings: dict[str, Any], inputs: dict[str, Any]) -> Any:
@@ -229,7 +261,9 @@ def _progress() -> Iterator[Callable[[Mapping[str, Any]], None]]:
         line = f"{row['seconds']:7.1f} s  episode {row['episode']:<7} best {row['best']}"
         gained, waited = row["best"] > shown["best"], row["seconds"] - shown["seconds"]
         if gained or waited > (0.1 if terminal else _QUIET_SECONDS):
-            print(f"\r{line}" if terminal else f"{line}\n", end="", file=sys.stderr, flush=True)
+            text = f"\r{line}" if terminal else f"{line}\n"
+            with suppress(BrokenPipeError):  # The run is worth more than its log.
+                print(text, end="", file=sys.stderr, flush=True)
             shown.update(best=row["best"], seconds=row["seconds"])
 
     try:

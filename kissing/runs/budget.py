@@ -41,25 +41,32 @@ def time_limit(seconds: float | None, began: float | None = None) -> Iterator[fl
     end = deadline_after(seconds, began)
     seconds = seconds or 0
     deadline, alarm = end - min(0.08 * seconds, 3), end + max(-0.04 * seconds, 0.05 * seconds - 2)
-    if not (seconds and hasattr(signal, "setitimer") and _is_free(signal.SIGALRM)):
+    if not (seconds and _handles_alarm(signal.SIG_DFL)):
         yield deadline
         return
 
-    def ring(number: int, frame: object) -> None:
-        raise TimeUp
-
-    signal.signal(signal.SIGALRM, ring)
+    signal.signal(signal.SIGALRM, _ring)
     try:
         signal.setitimer(signal.ITIMER_REAL, min(max(alarm - time.monotonic(), 0.01), 1e8))
         yield deadline
     finally:
+        end_alarm()
+
+
+def end_alarm() -> None:
+    """Call off the alarm of `time_limit`, since there is a result, which it must not cost."""
+    if _handles_alarm(_ring):
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
 
 
-def _is_free(number: int) -> bool:
+def _ring(number: int, frame: object) -> None:
+    raise TimeUp
+
+
+def _handles_alarm(handler: object) -> bool:
     on_main = threading.current_thread() is threading.main_thread()
-    return on_main and signal.getsignal(number) == signal.SIG_DFL
+    return on_main and hasattr(signal, "SIGALRM") and signal.getsignal(signal.SIGALRM) is handler
 
 
 @contextmanager

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import socket
+from importlib.util import find_spec
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -11,6 +12,14 @@ from kissing.errors import InputError
 from kissing.runs.workers import ONE_THREAD, Finished, Player, attempt, unwrap
 
 _CONNECT_SECONDS = 4
+_DEATHS = (
+    "LocalRayletDiedError",
+    "NodeDiedError",
+    "ObjectLostError",
+    "OutOfMemoryError",
+    "TaskCancelledError",
+    "WorkerCrashedError",
+)
 _held: dict[Any, Player] = {}
 
 
@@ -50,6 +59,14 @@ def _join(ray: Any, address: str) -> None:
         raise InputError(f"cannot join the Ray cluster at {address}: {error}") from None
 
 
+def _refusal(error: Exception) -> InputError:
+    """A node could not even begin an episode. The cause ends Ray's traceback."""
+    cause = str(error).strip().rpartition("\n")[2]
+    refusal = InputError(f"the Ray cluster cannot play an episode: {cause}")
+    refusal.add_note(str(error))
+    return refusal
+
+
 class RayWorkers:
     """Plays each episode as a Ray task; by default as many at once as the cluster has CPUs."""
 
@@ -58,6 +75,8 @@ class RayWorkers:
             import ray
         except ImportError:
             raise InputError("a cluster needs Ray: pip install 'kissing[cluster]'") from None
+        if address.startswith("ray://") and find_spec("grpc") is None:
+            raise InputError(f"{address} needs Ray's client: pip install 'ray[client]'")
         self._ray = ray
         self._joined = not ray.is_initialized()
         if self._joined:
@@ -86,8 +105,10 @@ class RayWorkers:
         task = self._pending.pop(ready[0])
         try:
             reply = self._ray.get(ready[0])
-        except self._ray.exceptions.RayError:
-            return Finished(task, lost=True)
+        except self._ray.exceptions.RayError as error:
+            if type(error).__name__ in _DEATHS:
+                return Finished(task, lost=True)
+            raise _refusal(error) from None
         return Finished(task, unwrap(reply))
 
     def close(self) -> None:

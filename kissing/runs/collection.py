@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from kissing.core import Problem, SphericalCode
-from kissing.errors import VerificationError
+from kissing.errors import InputError, VerificationError
 from kissing.runs.run_folder import RunFolder
 from kissing.runs.workers import InlineWorker, LocalWorkers, Workers
 
@@ -142,7 +142,7 @@ class Collection:
     def _verified(self, proposal: _Proposal) -> SphericalCode | None:
         try:
             code = self.problem.accept(proposal.build())
-        except VerificationError:
+        except (VerificationError, InputError):  # The second: it is not even a code.
             self.refused += 1
             return None
         return code.replace(provenance={**code.provenance, **proposal.provenance})

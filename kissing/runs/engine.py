@@ -13,6 +13,7 @@ import numpy as np
 
 from kissing.core import Problem, SphericalCode
 from kissing.errors import InputError
+from kissing.runs.budget import TimeUp
 from kissing.runs.collection import Collection
 from kissing.runs.job import Job, RunOptions, run_job
 from kissing.runs.run_folder import RunFolder
@@ -101,8 +102,9 @@ def run_search(search: Search, problem: Problem, options: RunOptions | None = No
         run = run_job(job, options, seconds=seconds, seed=problem.seed)
         uncompared = collection.uncompared
     if (best := collection.best) is None:
-        late = "the time ran out during start-up; allow more"
-        raise InputError(late if run.stopped == "time" else "the start is no answer to the problem")
+        if run.stopped == "time":
+            raise TimeUp  # Only the alarm comes before the first code.
+        raise InputError("the start is no answer to the problem")
     ties = tuple(collection.codes[key] for key in sorted(collection.codes)) or (best,)
     counts = run.finished, run.seconds, job.bound, run.lost
     return SearchResult(best, ties, run.stopped, *counts, tuple(run.rows), uncompared)

@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from kissing.core import SphericalCode
 from kissing.errors import InputError, KissingError
-from kissing.runs.budget import TimeUp, deadline_after, deferred_interrupt
+from kissing.runs.budget import TimeUp, deadline_after, deferred_interrupt, end_alarm
 from kissing.runs.cluster import RayWorkers, endpoint
 from kissing.runs.run_folder import RunFolder
 from kissing.runs.workers import InlineWorker, LocalWorkers, Player, Workers, available_cores
@@ -149,6 +149,7 @@ def run_job(
     with lock, threadpool_limits(1, "blas"), deferred_interrupt() as run.interrupted:
         try:
             run._play()
+            end_alarm()
         except TimeUp:  # The job may be between two states, so its last checkpoint stands.
             run.stopped = run.stopped or "time"
     return run

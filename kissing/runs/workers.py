@@ -19,10 +19,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from kissing.errors import KissingError
+from kissing.errors import InputError, KissingError
 
 Player = Callable[[Any], Any]
 
+# Unlike threadpoolctl, these also reach the libraries that a worker loads later.
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
@@ -125,7 +126,8 @@ class LocalWorkers:
         worker = self._idle.pop()
         fresh = None if worker.player is player else player
         worker.player = player
-        worker.requests.put((pickle.dumps((fresh, task)), task))
+        # Wrapped twice, so that what a worker cannot unpickle is an error and not a broken pipe.
+        worker.requests.put((pickle.dumps(pickle.dumps((fresh, task))), task))
 
     def wait(self, seconds: float) -> Finished | None:
         try:
@@ -152,8 +154,16 @@ def attempt(player: Player, task: Any) -> tuple[Any, Exception | None]:
         return player(task), None
     except KissingError as error:
         return None, error
-    except Exception:
-        return None, RuntimeError(f"an episode failed in a worker:\n{traceback.format_exc()}")
+    except Exception as error:
+        return None, failure(error, traceback.format_exc())
+
+
+def failure(error: BaseException, trace: str) -> Exception:
+    """What a run raises for an error in a worker. A missing package is for the user to mend."""
+    kind = InputError if isinstance(error, ImportError) else RuntimeError
+    raised = kind(f"a worker failed with {type(error).__name__}: {error}")
+    raised.add_note(trace)
+    return raised
 
 
 def unwrap(reply: tuple[Any, Exception | None]) -> Any:
@@ -169,24 +179,25 @@ def serve() -> None:
     sink = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     sys.modules["matplotlib"] = None  # type: ignore[assignment]  # igraph would load it: 1 s.
-    requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    player: Any = None
 
     def listen() -> None:
         try:
             while True:
                 requests.put(pickle.load(sys.stdin.buffer))
-        except (EOFError, pickle.UnpicklingError):
-            pass
-        except BaseException:
-            traceback.print_exc()
-        os._exit(0)
+        finally:
+            os._exit(0)
+
+    def play(message: bytes) -> Any:
+        nonlocal player
+        fresh, task = pickle.loads(message)
+        player = player if fresh is None else fresh
+        return player(task)
 
     threading.Thread(target=listen, daemon=True).start()
-    player: Any = None
     while True:
-        fresh, task = requests.get()
-        player = player if fresh is None else fresh
-        reply = pickle.dumps(attempt(player, task))
+        reply = pickle.dumps(attempt(play, requests.get()))
         try:
             sink.write(reply)
             sink.flush()

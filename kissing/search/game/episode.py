@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kissing.search.game.correctors import Corrector, Trajectory, judge
-from kissing.search.game.labels import label_of_core
+from kissing.search.game.labels import SingularCore, label_of_core
 from kissing.search.game.positions import Action, Packed, Position, Space
 from kissing.search.game.rules import Indices
 from kissing.search.game.settings import GameSettings
@@ -87,8 +87,8 @@ def play_episode(
         compile_tabu()
     filler = Filler(space, settings, np.random.default_rng(episode.seed))
     opener, report = Opener(filler), Report()
-    position = space.unpack(episode.parent)
     try:
+        position = space.unpack(episode.parent)
         if episode.opening != "tree":
             position = opener.open(episode.opening, position, episode.rank)
         else:
@@ -105,8 +105,8 @@ def play_episode(
             if corrector is not None:
                 position = _correct(position, filler, corrector, report.trajectory)
             report.final = _appraise(episode, filler, position, report.label)
-    except np.linalg.LinAlgError:
-        return Report()  # A core too flat for floats: the episode proposes nothing.
+    except (np.linalg.LinAlgError, SingularCore):
+        return Report()  # A core that is flat, in floats or exactly: the episode proposes nothing.
     return report
 
 

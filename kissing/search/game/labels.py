@@ -20,6 +20,10 @@ from kissing.search.game.rules import Floats
 _LARGEST_DENOMINATOR = 1000
 
 
+class SingularCore(InputError):
+    """A core that is not positive definite, though rounding may have made it look so."""
+
+
 class AlgebraicLabel(NamedTuple):
     """The non-zero p-excesses `(p, excess mod 8)`, and the determinant's odd-power primes."""
 
@@ -86,7 +90,7 @@ def congruence_pivots(rows: list[list[int]], scale: int = 1) -> list[Fraction]:
         column = [row[0] for row in rows]
         minor = column[0]
         if minor <= 0:
-            raise InputError(f"a core must be positive definite, but it has the minor {minor}")
+            raise SingularCore(f"a core must be positive definite, but it has the minor {minor}")
         pivots.append(Fraction(minor, previous * scale))
         rows = [
             [(minor * rows[i][j] - column[i] * column[j]) // previous for j in range(1, i + 1)]
