@@ -6,12 +6,13 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from time import monotonic as command_began
 from typing import Annotated, Any
 
 import typer
 from typer import Option
 
-from kissing.cli.common import JsonFlag, command_began, parse_bound, parse_cosines, print_json
+from kissing.cli.common import JsonFlag, parse_bound, parse_cosines, print_json
 from kissing.cli.file_options import Reading, reads_code, resolve_code
 from kissing.errors import InputError
 
