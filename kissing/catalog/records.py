@@ -41,13 +41,15 @@ class Record:
 
     @property
     def standing(self) -> str:
-        """How our code compares with the published table, in words."""
+        """How our code compares with the published table, in words. Unchecked, it has none."""
+        if not self.is_verified:
+            return "not verified"
         gap = self.size - self.published
         if gap == 0:
             return "optimal" if self.size == self.upper_bound else "equal"
         if gap < 0:
             return f"behind by {-gap}"
-        return f"beyond the published table by {gap}" if self.is_verified else "not verified"
+        return f"beyond the published table by {gap}"
 
     @property
     def row(self) -> tuple[int | str, ...]:
@@ -60,7 +62,8 @@ class Record:
 def kissing_record(dimension: int, *, verify: bool = True) -> Record:
     """The largest catalogue code of this dimension with cosines at most 1/2, built and verified.
 
-    With `verify=False` the catalogue's size is trusted, unless it would pass the published one.
+    With `verify=False` the catalogue's size is given with no standing, unless it would pass the
+    published one: then the code is verified all the same.
 
     >>> record = kissing_record(11)
     >>> record.name, record.paper, record.standing

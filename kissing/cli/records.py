@@ -47,4 +47,4 @@ def records(
         if verify:
             print("Each of our codes was built and verified exactly: `kissing build NAME -o FILE`.")
         else:
-            print("Our sizes are the catalogue's claims. Leave out --no-verify to check them.")
+            print("A size that is not verified is the catalogue's claim: leave out --no-verify.")

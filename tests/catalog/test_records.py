@@ -18,8 +18,7 @@ from kissing.errors import InputError, VerificationError
 
 ROOT = Path(__file__).parents[2]
 TABLE = re.compile(r"(?<=<!-- records -->\n).*?(?=<!-- end of records -->)", re.DOTALL)
-PAGES = [ROOT / "docs" / "records.md"]
-PAGES += [ROOT / "README.md"] if TABLE.search((ROOT / "README.md").read_text("utf-8")) else []
+PAGE = ROOT / "docs" / "records.md"
 
 
 def run(capsys, *arguments):
@@ -28,12 +27,17 @@ def run(capsys, *arguments):
     return leaving.value.code, capsys.readouterr().out
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_printed_table_is_current(page):
-    table = markdown_table(kissing_record(n, verify=False) for n in RECORD_DIMENSIONS) + "\n"
+@pytest.mark.slow
+def test_the_printed_table_is_current():
+    table = markdown_table(map(kissing_record, RECORD_DIMENSIONS)) + "\n"
     if os.environ.get("KISSING_UPDATE_DOCS"):
-        page.write_text(TABLE.sub(lambda _: table, page.read_text("utf-8")), "utf-8")
-    assert TABLE.findall(page.read_text("utf-8")) == [table]
+        PAGE.write_text(TABLE.sub(lambda _: table, PAGE.read_text("utf-8")), "utf-8")
+    assert TABLE.findall(PAGE.read_text("utf-8")) == [table]
+
+
+def test_the_printed_table_has_the_rows_that_are_quick_to_verify():
+    for line in markdown_table(map(kissing_record, range(1, 12))).splitlines():
+        assert line in PAGE.read_text("utf-8")
 
 
 @pytest.mark.parametrize("dimension", range(1, 25))
@@ -42,8 +46,11 @@ def test_the_published_size_is_matched(dimension):
     assert record.size == record.published
 
 
-def test_the_published_figures_are_consistent():
-    for dimension in RECORD_DIMENSIONS:
+@pytest.mark.parametrize(
+    "dimensions", [range(1, 25), pytest.param(range(25, 32), marks=pytest.mark.slow)]
+)
+def test_the_published_figures_are_consistent(dimensions):
+    for dimension in dimensions:
         record = kissing_record(dimension, verify=False)
         assert record.paper <= max(record.size, record.published) <= record.upper_bound
         assert record.upper_bound <= levenshtein_bound(dimension, "1/2").value
@@ -62,6 +69,13 @@ def test_only_a_verified_code_is_beyond_the_table(monkeypatch):
     monkeypatch.setattr("kissing.catalog.registry.entry", lambda _: false)
     with pytest.raises(VerificationError):
         kissing_record(9, verify=False)
+
+
+@pytest.mark.parametrize("form", [(), ("--json",), ("--markdown",)])
+def test_nothing_is_optimal_or_equal_unchecked(capsys, form):
+    output = run(capsys, "records", 8, 9, "--no-verify", *form)[1]
+    assert "optimal" not in output and "equal" not in output and "not verified" in output
+    assert "optimal" in run(capsys, "records", 8, *form)[1]
 
 
 def test_other_dimensions_are_refused(capsys):
