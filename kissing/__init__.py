@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
+
+from kissing import aliases as aliases  # old module paths keep importing
+from kissing.errors import HypothesisError, InputError, KissingError, VerificationError
 
 if TYPE_CHECKING:
     from kissing import catalog
     from kissing.core import GramMatrix, Problem, SphericalCode, Strategy, Verdict, verify
-    from kissing.errors import HypothesisError, InputError, KissingError, VerificationError
-    from kissing.io import load, save
+    from kissing.io import save
+    from kissing.loading import load
 
 __version__ = "0.1.0"
 
@@ -31,14 +35,16 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """Load each name on first use, so that the command line starts quickly."""
-    if name not in __all__:
-        raise AttributeError(f"module 'kissing' has no attribute {name!r}")
-    if name == "catalog":
-        return import_module("kissing.catalog")
-    home = "errors" if name.endswith("Error") else "io" if name in ("load", "save") else "core"
-    return getattr(import_module(f"kissing.{home}"), name)
+    """Load each name and subpackage on first use, so that the command line starts quickly."""
+    if name in __all__ and name != "catalog":
+        home = {"load": "loading", "save": "io"}.get(name, "core")
+        return getattr(import_module(f"kissing.{home}"), name)
+    if name.isidentifier() and not name.startswith("_") and find_spec(f"kissing.{name}"):
+        return import_module(f"kissing.{name}")
+    raise AttributeError(f"module 'kissing' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    from pkgutil import iter_modules
+
+    return sorted({*globals(), *__all__, *(m.name for m in iter_modules(__path__) if m.ispkg)})
