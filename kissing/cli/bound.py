@@ -9,8 +9,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from kissing.cli.common import JsonFlag, parse_cosines, print_json, print_table
-from kissing.cli.file_options import resolve_code
+from kissing.cli.common import (
+    JsonFlag,
+    MaxCosOption,
+    MinAngleOption,
+    parse_bound,
+    parse_cosines,
+    print_json,
+    print_table,
+)
+from kissing.cli.file_options import Reading, reads_code, resolve_code
 from kissing.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,9 +28,6 @@ if TYPE_CHECKING:
 Dimension = Annotated[int, typer.Option("--dim", help="The codes lie in the sphere of R^DIM.")]
 Cosines = Annotated[
     str | None, typer.Option("--cosines", help="The allowed cosines, such as -1,0,+-1/3.")
-]
-MaxCosine = Annotated[
-    str | None, typer.Option("--max-cos", help="Allow every cosine from -1 up to this one.")
 ]
 CertificateFile = Annotated[
     Path | None, typer.Option("--certificate", help="Save the proof to this JSON file.")
@@ -41,7 +46,8 @@ def register(app: typer.Typer) -> None:
 def lp(
     dimension: Dimension,
     cosines: Cosines = None,
-    max_cosine: MaxCosine = None,
+    max_cos: MaxCosOption = None,
+    min_angle: MinAngleOption = None,
     degree: Annotated[int | None, typer.Option(help="The highest degree to use.")] = None,
     neighbours: Annotated[
         list[str] | None,
@@ -60,8 +66,9 @@ def lp(
     """Delsarte's linear program, for a finite cosine set or for a maximal cosine."""
     from kissing.bounds import lp_bound
 
+    max_cosine = parse_bound(max_cos, min_angle, "up")
     if (cosines is None) == (max_cosine is None):
-        raise InputError("give either --cosines or --max-cos")
+        raise InputError("give either --cosines or --max-cos (or --min-angle)")
     bound = lp_bound(
         dimension,
         None if cosines is None else parse_cosines(cosines),
@@ -75,14 +82,16 @@ def lp(
 
 def levenshtein(
     dimension: Dimension,
-    max_cosine: Annotated[str, typer.Option("--max-cos", help="The largest cosine.")] = "1/2",
+    max_cos: MaxCosOption = None,
+    min_angle: MinAngleOption = None,
     certificate: CertificateFile = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Levenshtein's closed form for a maximal cosine."""
+    """Levenshtein's closed form for a maximal cosine, by default 1/2."""
     from kissing.bounds import levenshtein_bound
 
-    _report(levenshtein_bound(dimension, max_cosine), certificate, as_json)
+    bound = parse_bound(max_cos, min_angle, "up")
+    _report(levenshtein_bound(dimension, "1/2" if bound is None else bound), certificate, as_json)
 
 
 def sdp(
@@ -133,6 +142,7 @@ def check(
         raise typer.Exit(1)
 
 
+@reads_code(without=["dimension"])
 def constellation(
     code: Annotated[str, typer.Argument(help="A catalogue name or a file.")],
     cosines: Annotated[
@@ -143,12 +153,14 @@ def constellation(
     ] = None,
     certificate: CertificateFile = None,
     as_json: JsonFlag = False,
+    *,
+    reading: Reading,
 ) -> None:
     """Whether a code is S-LP tight, regular and optimal for its cosine set."""
     from kissing import bounds
 
     allowed = None if cosines is None else parse_cosines(cosines)
-    found = bounds.constellation(resolve_code(code), allowed, dimension)
+    found = bounds.constellation(resolve_code(code, **reading), allowed, dimension)
     _save(found.bound, certificate)
     facts: dict[str, Any] = {
         "dimension": found.dimension,
@@ -173,6 +185,7 @@ def constellation(
         print(f"{key.replace('_', ' '):21} {shown}")
 
 
+@reads_code(without=["dimension"])
 def triangulated(
     code: Annotated[str | None, typer.Argument(help="A catalogue name or a file to test.")] = None,
     dimension: Annotated[
@@ -184,6 +197,8 @@ def triangulated(
     degree: Annotated[int, typer.Option(help="The degree of the polynomial.")] = 12,
     certificate: CertificateFile = None,
     as_json: JsonFlag = False,
+    *,
+    reading: Reading,
 ) -> None:
     """Test whether a code is fully triangulated, or find the dimensions that have none."""
     from kissing import bounds
@@ -193,7 +208,7 @@ def triangulated(
     if certificate is not None and dimension is None:
         raise InputError("--certificate needs --dim")
     if code is not None:
-        failure = bounds.triangulation_failure(resolve_code(code))
+        failure = bounds.triangulation_failure(resolve_code(code, **reading))
         if as_json:
             print_json({"triangulated": failure is None, "failure": failure})
         else:

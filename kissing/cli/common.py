@@ -5,17 +5,21 @@ from __future__ import annotations
 import json
 import os
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Literal, overload
 
 import typer
 
-from kissing.errors import InputError
+from kissing.cli.streams import PlainText, console, guarded
+from kissing.errors import InputError, printable
 
 if TYPE_CHECKING:
     from kissing.core.angle import Bound
     from kissing.exact import Number
+
+began: list[float] = []
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 SeedOption = Annotated[int, typer.Option("--seed", min=0, help="The seed of the random choices.")]
@@ -62,6 +66,11 @@ def parse_bound(
     return bound if bound is None or not rounding else rounded_bound(bound, up=rounding == "up")
 
 
+def command_began() -> float:
+    """The `time.monotonic()` from which `--time` counts: the program's start, if this is one."""
+    return began[0] if began else time.monotonic()
+
+
 def print_json(value: object) -> None:
     print(json.dumps(value, indent=2))
 
@@ -81,18 +90,20 @@ def print_table(
 ) -> None:
     """Print a table whose cells stay plain text. Columns of integers are set to the right."""
     from rich import box
-    from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
+    def plain(cell: object) -> Text:
+        return Text("" if cell is None else printable(str(cell), keep="\n"))
+
     body = list(rows)
-    table = Table(title=Text(title) if title else None, box=box.SIMPLE_HEAD, title_justify="left")
+    table = Table(title=plain(title) if title else None, box=box.SIMPLE_HEAD, title_justify="left")
     for place, header in enumerate(headers):
         numeric = any(type(row[place]) is int for row in body)
-        table.add_column(Text(header), justify="right" if numeric else "left", overflow="fold")
+        table.add_column(plain(header), justify="right" if numeric else "left", overflow="fold")
     for row in body:
-        table.add_row(*(Text("" if cell is None else str(cell)) for cell in row))
-    Console(width=None if sys.stdout.isatty() else 240).print(table)
+        table.add_row(*map(plain, row))
+    console(width=None if sys.stdout.isatty() else 240).print(table)
 
 
 @contextmanager
@@ -101,14 +112,13 @@ def progress_bar(description: str) -> Iterator[Callable[[float, float], None]]:
     if not sys.stderr.isatty():
         yield lambda done, total: None
         return
-    from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
     label = TextColumn("{task.description}", markup=False)
     columns = label, BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    console = Console(stderr=True)
-    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(description, total=None)
+    bar = Progress(*columns, console=console(stderr=True), transient=True, redirect_stdout=False)
+    with bar, guarded(PlainText):
+        task = bar.add_task(printable(description), total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 

@@ -6,7 +6,14 @@ from typing import Annotated
 
 import typer
 
-from kissing.cli.common import JsonFlag, print_json, print_table
+from kissing.cli.common import (
+    JsonFlag,
+    MaxCosOption,
+    MinAngleOption,
+    parse_bound,
+    print_json,
+    print_table,
+)
 
 
 def register(app: typer.Typer) -> None:
@@ -17,9 +24,8 @@ def list_codes(
     dimension: Annotated[
         int | None, typer.Option("--dim", "--dimension", min=1, help="Only this dimension.")
     ] = None,
-    max_cosine: Annotated[
-        str | None, typer.Option("--max-cos", help="Only codes with no cosine above this.")
-    ] = None,
+    max_cos: MaxCosOption = None,
+    min_angle: MinAngleOption = None,
     cosine: Annotated[
         str | None,
         typer.Option("--cos", "--cosine", help="Only codes with exactly this largest cosine."),
@@ -31,13 +37,15 @@ def list_codes(
     from kissing import catalog
     from kissing.catalog import page
     from kissing.errors import InputError
+    from kissing.exact import number
 
     if as_json and markdown:
         raise InputError("give --json or --markdown, not both")
-    entries = catalog.entries(dimension, max_cosine)
+    entries = catalog.entries(dimension, max_cos)
+    if min_angle is not None:
+        bound = parse_bound(max_cos, min_angle)
+        entries = [entry for entry in entries if number(entry.max_cosine) <= bound]
     if cosine is not None:
-        from kissing.exact import number
-
         wanted = number(cosine)
         entries = [entry for entry in entries if number(entry.max_cosine) == wanted]
     if as_json:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from kissing.core.angle import Cosine, as_bound
 from kissing.core.embedding import unit_vectors
-from kissing.errors import InputError
+from kissing.errors import InputError, printable
 from kissing.exact import (
     ArrayLike,
     ExactArray,
@@ -262,7 +262,7 @@ class SphericalCode:
         return hash((self._rays.shape, self._rays[:64]))
 
     def __repr__(self) -> str:
-        name = f" {self._name}" if self._name else ""
+        name = f" {printable(self._name)}" if self._name else ""
         claim = f", claims cosines <= {self._claim}" if self._claim is not None else ""
         points = f"{self.size} point{'s' * (self.size != 1)} in dimension {self.dimension}"
         return f"<SphericalCode{name}: {points} over {self.field}{claim}>"

@@ -20,10 +20,11 @@ def run(capsys, *arguments):
     return caught.value.code, *capsys.readouterr()
 
 
-def test_reproduce_proves_the_papers_table(capsys):
-    status, out, _ = run(capsys, "reproduce", "--json")
+@pytest.mark.parametrize("dimensions", [(25,), pytest.param((), marks=pytest.mark.slow)])
+def test_reproduce_proves_the_papers_table(capsys, dimensions):
+    status, out, _ = run(capsys, "reproduce", *dimensions, "--json")
     rows = [(row["dimension"], row["size"], row["verdict"]) for row in json.loads(out)]
-    assert (status, rows) == (0, [(*item, "valid") for item in PAPER.items()])
+    assert (status, rows) == (0, [(n, PAPER[n], "valid") for n in dimensions or PAPER])
 
 
 def test_reproduce_does_not_trust_its_builder(capsys, monkeypatch):
@@ -37,6 +38,7 @@ def test_reproduce_does_not_trust_its_builder(capsys, monkeypatch):
     assert "invalid" in out
 
 
+@pytest.mark.slow
 def test_the_largest_lifting_fails_just_below_a_half(capsys, tmp_path):
     from kissing import load
 

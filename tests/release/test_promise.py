@@ -24,7 +24,10 @@ RELEASES = {
     for path in sorted(HERE.glob("*/interface.json"))
 }
 # Defaults that are now written otherwise, and give what they gave: the promise, and why.
-SAME_MEANING = {}
+SAME_MEANING = {
+    "kissing bound levenshtein --max-cos": "it is 1/2 unless --min-angle is given",
+    "kissing.io.load": "kissing.load passes everything but a catalogue name on to it",
+}
 SLOW_ANSWERS = ("reproduce", "search", "genealogy", "hunt")
 
 each_release = pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)

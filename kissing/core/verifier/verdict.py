@@ -11,7 +11,7 @@ from kissing.core.measures import angle_and_distance, cosine_text, separation_te
 from kissing.core.verifier.rows import count_directions
 from kissing.core.verifier.scan import scan_pairs
 from kissing.core.verifier.state import Progress, Scan
-from kissing.errors import InputError, VerificationError
+from kissing.errors import InputError, VerificationError, printable
 from kissing.exact import Number, NumberLike, number, rank
 
 if TYPE_CHECKING:
@@ -189,7 +189,7 @@ def certified(
     """The code with the bound as its claim if it is valid; otherwise a `VerificationError`."""
     verdict = verify(code, max_cos, min_angle=min_angle, dimension=dimension)
     if not verdict:
-        raise VerificationError(f"{code.name or 'the code'} is {verdict}")
+        raise VerificationError(f"{printable(code.name or 'the code')} is {verdict}")
     return code.replace(claim=verdict.claim)
 
 
