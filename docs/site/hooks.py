@@ -3,8 +3,11 @@
 import ast
 import html
 import inspect
+import logging
+import pkgutil
 import re
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +34,16 @@ def public_packages() -> dict[str, str]:
 def package_table() -> str:
     rows = [f"| [`{name}`](api/{name}.md) | {text} |" for name, text in public_packages().items()]
     return "\n".join(["| Package | Holds |", "|---|---|", *rows])
+
+
+def package_page(name: str) -> str:
+    """mkdocstrings misses a function that has the name of a module, so those are asked for too."""
+    package, page = import_module(name), f"::: {name}\n"
+    for module in pkgutil.iter_modules(package.__path__):
+        if module.name in package.__all__ and callable(function := getattr(package, module.name)):
+            options = "{heading_level: 2, show_root_full_path: false}"
+            page += f"\n::: {function.__module__}.{module.name}\n    options: {options}\n"
+    return page
 
 
 def _prose(text: str | None) -> str:
@@ -105,7 +118,17 @@ def on_files(files: Any, config: Any) -> None:
     for target in targets - {None}:
         files.append(File.generated(config, _copy_uri(target), abs_src_path=str(target)))
     for name in public_packages():
-        files.append(File.generated(config, f"api/{name}.md", content=f"::: {name}\n"))
+        files.append(File.generated(config, f"api/{name}.md", content=package_page(name)))
+
+
+def on_page_content(content: str, page: Any, **_: object) -> None:
+    """Fail a strict build if the reference leaves out an exported name."""
+    if page.file.src_uri.startswith("api/"):
+        package = import_module(page.file.name)
+        for name in package.__all__:
+            is_shown = re.search(rf'<h2 id="[\w.]+\.{name}"', content)
+            if not is_shown and not inspect.ismodule(getattr(package, name)):
+                logging.getLogger("mkdocs").warning(f"{page.file.src_uri} leaves out {name}")
 
 
 def on_page_markdown(markdown: str, page: Any, **_: object) -> str:
