@@ -24,7 +24,7 @@ MOVED = {
     "constructions.shells": "constructions.classical.shells",
     "constructions.twelve": "constructions.best_known.twelve",
     "search.arena": "search.game.arena",
-    "search.bit_graph": "search.game.bit_graph",
+    "search.bit_graph": "combinatorics.bit_graph",
     "search.cluster": "runs.cluster",
     "search.discovery": "search.game.discovery",
     "search.engine": "runs.engine",

@@ -4,18 +4,24 @@ A step inserts the vertex with the best gain (its weight less that of its chosen
 those neighbours, and bans them for a few steps. The search starts afresh when it has gone
 `restart_after` steps without beating the best set since the last start. It uses integers only and
 its own random numbers, so a seed and a step budget give the same set on every machine.
+
+Two other searches serve where the whole matrix is not at hand: `bit_graph`, for many short searches
+that each meet few of the vertices, and `annealing`, for graphs too large to hold and for vertices
+that come in pairs. `benchmarks/independent_sets.py` runs each on the others' ground.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from kissing.combinatorics.kernels import random_below, spread
 from kissing.compiling import njit
 from kissing.errors import InputError
 
 _BARRED = 1 << 29  # Taken off the gain of a vertex that is chosen or banned.
+_BATCH_PRODUCTS = 1 << 20
 _BLOCK = 256  # Vertices to a block, in the scan for the best gain.
 
 
@@ -37,6 +43,33 @@ def pack_conflicts(conflicts: ArrayLike) -> NDArray[np.uint32]:
     packed = np.zeros((len(rows), 4 * -(-rows.shape[1] // 32)), dtype=np.uint8)
     packed[:, : -(-rows.shape[1] // 8)] = np.packbits(rows, axis=1, bitorder="little")
     return packed.view("<u4")
+
+
+def orbit_conflicts(
+    vectors: NDArray[np.floating],
+    labels: NDArray[np.integer],
+    chosen: NDArray[np.integer],
+    clash: Callable[[NDArray[np.floating]], NDArray[np.bool_]],
+) -> NDArray[np.uint32]:
+    """The packed conflicts among the `chosen` orbits of a group that keeps inner products.
+
+    `labels` has the orbit of each row of `vectors`, and `clash` says which products are conflicts.
+    One member of an orbit is compared with all members of the others.
+    """
+    members = np.flatnonzero(np.isin(labels, chosen))
+    members = members[np.argsort(labels[members], kind="stable")]
+    starts, ends = (np.searchsorted(labels[members], chosen, side) for side in ("left", "right"))
+    leaders, height = vectors[members[starts]].T, max(1, _BATCH_PRODUCTS // len(chosen))
+    blocks = []
+    for low in range(0, len(chosen), height):
+        first, sizes = starts[low : low + height], (ends - starts)[low : low + height]
+        conflicts = np.zeros((len(first), len(chosen)), dtype=bool)
+        for place in range(sizes.max()):
+            conflicts[sizes > place] |= clash(
+                vectors[members[first[sizes > place] + place]] @ leaders
+            )
+        blocks.append(pack_conflicts(conflicts))
+    return np.vstack(blocks)
 
 
 def independent_set(
@@ -123,26 +156,10 @@ def _edge_among(packed: NDArray[np.uint32], vertices: NDArray[np.int64]) -> tupl
 
 
 @njit(cache=True)
-def random_below(state: NDArray[np.uint64], bound: int) -> int:
-    """Draw from 0 to `bound` - 1, advancing the one-word SplitMix64 `state`; for numba kernels."""
-    state[0] += np.uint64(0x9E3779B97F4A7C15)
-    mixed = state[0]
-    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return int(np.int64((mixed ^ (mixed >> np.uint64(31))) >> np.uint64(1)) % bound)
-
-
-@njit(cache=True)
 def _spread(gains: NDArray[np.int32], row: NDArray[np.uint32], vertex: int, change: int) -> None:
     """Add `change` to the gain of every neighbour of `vertex`."""
     own = gains[vertex]
-    amount = np.int32(change)
-    for index in range(len(row)):
-        word = row[index]
-        if word:
-            lanes = gains[32 * index : 32 * index + 32]
-            for bit in range(len(lanes)):
-                lanes[bit] += amount if np.uint32(word >> np.uint32(bit)) & 1 else np.int32(0)
+    spread(gains, row, change)
     gains[vertex] = own
 
 

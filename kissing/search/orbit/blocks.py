@@ -13,9 +13,9 @@ import networkx
 import numpy as np
 from numpy.typing import NDArray
 
+from kissing.combinatorics.annealing import Indices
 from kissing.combinatorics.independent_set import independent_set
 from kissing.constructions.midpoint.geometry import Integers, frame_geometry, scaled
-from kissing.search.orbit.annealing import Indices
 from kissing.search.orbit.layers import SLACK, Floats, Halves, LayerGraph, products
 from kissing.search.orbit.pentad import pentad
 

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from kissing.combinatorics.annealing import Indices
 from kissing.constructions.midpoint.geometry import Integers, frame_geometry, scaled, tail_system
 from kissing.constructions.midpoint.recipes import Recipe, unsigned
 from kissing.errors import InputError
-from kissing.search.orbit.annealing import Indices
 from kissing.search.orbit.flats import flat_layer
 from kissing.search.orbit.layers import (
     Halves,

@@ -5,6 +5,7 @@ from itertools import combinations, product
 
 import numpy as np
 
+from kissing.combinatorics.annealing import Indices, anneal, free_orbits
 from kissing.combinatorics.independent_set import independent_set
 from kissing.constructions.midpoint.geometry import (
     Integers,
@@ -14,7 +15,6 @@ from kissing.constructions.midpoint.geometry import (
 )
 from kissing.constructions.midpoint.recipes import unsigned, with_signs
 from kissing.errors import InputError
-from kissing.search.orbit.annealing import Indices, anneal, free_orbits, row_cache
 from kissing.search.orbit.groups import Subgroup, SubgroupSampler
 from kissing.search.orbit.layers import LayerGraph, flat_bodies
 from kissing.search.orbit.walk import Packing
@@ -62,16 +62,9 @@ class FlatPool:
         graph = self.layers.graph
         orbits = free_orbits(graph, *self.actions(group.elements))
         heat = random.uniform(0.25, 0.45) if len(start) else 0.7
-        found = anneal(
-            graph,
-            orbits,
-            np.repeat(np.unique(orbits.of_vertex[start])[:, None], 2, axis=1),
-            _MOST_CHOSEN,
-            len(group) * np.geomspace(heat, 0.2, _TEMPERATURES),
-            int(effort * len(orbits.moves)) + 1,
-            random.integers(2**63, size=1, dtype=np.uint64),
-            row_cache(orbits),
-        )[:, 0]
+        heats = len(group) * np.geomspace(heat, 0.2, _TEMPERATURES)
+        chosen, steps = np.unique(orbits.of_vertex[start]), int(effort * len(orbits.moves)) + 1
+        found = anneal(graph, orbits, chosen, _MOST_CHOSEN, heats, steps, random)[:, 0]
         vertices = np.flatnonzero(np.isin(orbits.of_vertex, found)).astype(np.int32)
         return Packing(group, vertices, int(orbits.size[found].sum()), len(orbits.size))
 

@@ -9,8 +9,8 @@ from functools import cache
 import networkx
 import numpy as np
 
+from kissing.combinatorics.annealing import SiteGraph, anneal, single_vertices, site_graph
 from kissing.constructions.midpoint.geometry import Integers, frame_geometry, scaled, tail_system
-from kissing.search.orbit.annealing import SiteGraph, anneal, free_orbits, row_cache, site_graph
 
 _TEMPERATURES = 8
 
@@ -26,18 +26,9 @@ def whole_bases(tails: str, held: Integers, effort: float, random: np.random.Gen
         return np.zeros((0, 2), dtype=np.int64)
     barred = np.repeat(gains <= 0, len(bases))
     graph = graph._replace(weight=np.clip(gains, 1, 2).astype(np.int32), barred=barred)
-    identity = (np.arange(count, dtype=np.int32)[None] for count in (len(held), len(bases)))
-    orbits = free_orbits(graph, *identity)
-    found = anneal(
-        graph,
-        orbits,
-        np.zeros((0, 2), dtype=np.int32),
-        len(held),
-        np.geomspace(0.3, 0.15, _TEMPERATURES),
-        int(effort * len(orbits.moves)),
-        random.integers(2**63, size=1, dtype=np.uint64),
-        row_cache(orbits),
-    )[:, 0]
+    orbits, heats = single_vertices(graph), np.geomspace(0.3, 0.15, _TEMPERATURES)
+    steps = int(effort * len(orbits.moves))
+    found = anneal(graph, orbits, np.arange(0), len(held), heats, steps, random)[:, 0]
     return np.c_[np.repeat(orbits.site[found], bases.shape[1]), bases[orbits.label[found]].ravel()]
 
 

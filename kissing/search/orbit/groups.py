@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from kissing.combinatorics.independent_set import random_below
+from kissing.combinatorics.kernels import random_below
 from kissing.compiling import njit
 
 Permutations = NDArray[np.int32]

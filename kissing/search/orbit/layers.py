@@ -11,6 +11,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from kissing.combinatorics.annealing import (
+    Indices,
+    Orbits,
+    RowCache,
+    anneal,
+    row_cache,
+    single_vertices,
+    site_graph,
+    vertex_table,
+)
 from kissing.constructions.midpoint.geometry import (
     Integers,
     TailSystem,
@@ -22,16 +32,6 @@ from kissing.constructions.midpoint.geometry import (
     split_shell,
 )
 from kissing.constructions.midpoint.recipes import unsigned, with_signs
-from kissing.search.orbit.annealing import (
-    Indices,
-    Orbits,
-    RowCache,
-    anneal,
-    free_orbits,
-    row_cache,
-    site_graph,
-    vertex_table,
-)
 
 Floats = NDArray[np.float32]
 
@@ -209,10 +209,7 @@ class LayerGraph:
 
     @cached_property
     def _orbits(self) -> Orbits:
-        sites, labels = len(self.bodies), len(self.tails)
-        return free_orbits(
-            self.graph, *(np.arange(n, dtype=np.int32)[None] for n in (sites, labels))
-        )
+        return single_vertices(self.graph)
 
     @cached_property
     def _rows(self) -> RowCache:
@@ -236,11 +233,11 @@ class LayerGraph:
         found = anneal(
             self.graph,
             orbits,
-            np.repeat(orbits.of_vertex[start, None], 2, axis=1),
+            orbits.of_vertex[start],
             _MOST_CHOSEN,
             np.geomspace(*heats, _TEMPERATURES),
             effort * len(orbits.moves) // _TEMPERATURES,
-            random.integers(2**63, size=1, dtype=np.uint64),
+            random,
             self._rows,
         )[:, 0]
         return self._filled(self.graph.base[orbits.site[found]] + orbits.label[found])

@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from kissing.combinatorics.annealing import Indices
 from kissing.constructions.midpoint.geometry import split_shell, tail_system
 from kissing.constructions.midpoint.recipes import NO_RAYS, Recipe, stored_recipe
 from kissing.core import SphericalCode
 from kissing.errors import InputError
-from kissing.runs.engine import Outcome
-from kissing.runs.workers import Player
-from kissing.search.orbit.annealing import Indices
+from kissing.runs import Outcome, Player
 from kissing.search.orbit.archive import Archive
 from kissing.search.orbit.blocks import block_layer
 from kissing.search.orbit.completion import Completer

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from kissing.combinatorics.annealing import Indices, anneal, free_orbits, site_graph, vertex_table
 from kissing.constructions.midpoint.geometry import (
     Integers,
     TailSystem,
@@ -12,14 +13,6 @@ from kissing.constructions.midpoint.geometry import (
 )
 from kissing.constructions.midpoint.recipes import Recipe
 from kissing.errors import InputError
-from kissing.search.orbit.annealing import (
-    Indices,
-    anneal,
-    free_orbits,
-    row_cache,
-    site_graph,
-    vertex_table,
-)
 from kissing.search.orbit.frames import whole_bases
 from kissing.search.orbit.groups import Subgroup, SubgroupSampler
 from kissing.search.orbit.walk import Packing
@@ -96,16 +89,9 @@ class PieceGraph:
         mated = np.where(mates < len(self.root), filling[mates], start)
         pairs = np.unique(np.sort(orbits.of_vertex[np.stack([start, mated], axis=1)]), axis=0)
         heat = random.uniform(0.15, 0.33) if len(start) else 0.4
-        found = anneal(
-            graph,
-            orbits,
-            pairs,
-            rank * len(frame_geometry().frames),
-            len(group) * np.geomspace(heat, 0.14, _TEMPERATURES),
-            int(effort * len(orbits.moves)) + 1,
-            random.integers(2**63, size=1, dtype=np.uint64),
-            row_cache(orbits),
-        )
+        heats = len(group) * np.geomspace(heat, 0.14, _TEMPERATURES)
+        most, steps = rank * len(frame_geometry().frames), int(effort * len(orbits.moves)) + 1
+        found = anneal(graph, orbits, pairs, most, heats, steps, random)
         chosen = np.zeros(len(orbits.size) + 1, dtype=bool)
         chosen[found] = True
         vertices = np.flatnonzero(chosen[orbits.of_vertex]).astype(np.int32)

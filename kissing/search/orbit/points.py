@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from kissing.combinatorics.independent_set import independent_set, pack_conflicts
+from kissing.combinatorics.independent_set import independent_set, orbit_conflicts
 from kissing.core import Problem, SphericalCode
 from kissing.core.embedding import unit_vectors
 from kissing.errors import InputError
@@ -16,7 +16,6 @@ from kissing.search.orbit.walk import Packing, Vertices
 
 _TOLERANCE = 1e-9
 _MOST_PRODUCTS = 1 << 27  # Between representatives and members, for one subgroup.
-_BATCH_PRODUCTS = 1 << 22
 _STEPS_PER_EFFORT = 100
 
 
@@ -81,7 +80,7 @@ class PointPool:
             return Packing(group, start, 0, 0)
         leaders, sizes = leaders[taking], sizes[taking]
         found = independent_set(
-            self._orbit_conflicts(leader, leaders, sizes),
+            orbit_conflicts(self._units, leader, leaders, self._conflict),
             sizes,
             steps=int(effort * _STEPS_PER_EFFORT) + 1,
             seed=int(random.integers(2**63)),
@@ -99,19 +98,7 @@ class PointPool:
             vertices[np.argsort(cosines.round(6), kind="stable")[: 2 * len(vertices) // 3]]
         )
 
-    def _conflict(self, cosines: NDArray[np.float64]) -> NDArray[np.bool_]:
+    def _conflict(self, cosines: NDArray[np.floating]) -> NDArray[np.bool_]:
         if not self._cosines:
             return cosines > self._bound + _TOLERANCE
         return np.all([np.abs(cosines - value) > _TOLERANCE for value in self._cosines], axis=0)
-
-    def _orbit_conflicts(
-        self, leader: Vertices, leaders: Vertices, sizes: NDArray[np.int64]
-    ) -> NDArray[np.uint32]:
-        members = np.flatnonzero(np.isin(leader, leaders))
-        columns = self._units[members[np.argsort(leader[members], kind="stable")]].T
-        starts, height = np.cumsum(sizes) - sizes, max(1, _BATCH_PRODUCTS // len(members))
-        blocks = []
-        for low in range(0, len(leaders), height):
-            conflicts = self._conflict(self._units[leaders[low : low + height]] @ columns)
-            blocks.append(pack_conflicts(np.logical_or.reduceat(conflicts, starts, axis=1)))
-        return np.vstack(blocks)

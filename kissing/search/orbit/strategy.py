@@ -13,8 +13,7 @@ from kissing.constructions.midpoint.recipes import STORED_DIMENSIONS
 from kissing.core import Problem, SphericalCode
 from kissing.errors import InputError
 from kissing.exact import number
-from kissing.runs.engine import Outcome, RunOptions, Search, SearchResult, run_search
-from kissing.runs.workers import Player
+from kissing.runs import Outcome, Player, RunOptions, Search, SearchResult, run_search
 from kissing.search.orbit.archive import Archive
 from kissing.search.orbit.midpoints import MidpointSearch
 from kissing.search.orbit.points import PointPool

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kissing.combinatorics import orbit_labels
-from kissing.combinatorics.independent_set import independent_set
+from kissing.combinatorics.independent_set import independent_set, orbit_conflicts
 from kissing.constructions.binary.codes import nordstrom_robinson
 from kissing.constructions.binary.layers import frame_symmetries, layer_from, layered_code
 from kissing.constructions.rows import Rows, signed_blocks
@@ -118,10 +118,8 @@ def _invariant_layers(lines: Rows, generators: Rows, rng: np.random.Generator) -
     members = np.flatnonzero(~spoilt[labels])
     if not 0 < len(members) <= _MOST_CANDIDATES:
         return []
-    members = members[np.argsort(labels[members], kind="stable")]
-    kept, starts, sizes = np.unique(labels[members], return_index=True, return_counts=True)
-    products = lines[members].astype(np.float32) @ leaders[kept].T.astype(np.float32)
-    conflicts = np.logical_or.reduceat(_too_close(products), starts)
+    kept, sizes = np.unique(labels[members], return_counts=True)
+    conflicts = orbit_conflicts(lines.astype(np.float32), labels, kept, _too_close)
 
     results = (
         independent_set(conflicts, sizes, steps=5000, seed=seed, restart_after=200, target=_LINES)

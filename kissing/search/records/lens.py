@@ -16,7 +16,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kissing.combinatorics.independent_set import independent_set, random_below
+from kissing.combinatorics.independent_set import independent_set
+from kissing.combinatorics.kernels import random_below
 from kissing.compiling import njit
 from kissing.errors import KissingError
 from kissing.geometry.leech import leech_vectors

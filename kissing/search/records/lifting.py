@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kissing.combinatorics import exact_cover, orbit_labels
+from kissing.combinatorics.independent_set import independent_set
 from kissing.core import SphericalCode
 from kissing.errors import InputError, KissingError
 from kissing.geometry.binary import octads
@@ -28,8 +29,6 @@ def find_trio_subset(seed: int = 0, steps: int = 400_000) -> Rows:
     The pool is the vectors that vanish on one of three disjoint octads. Its orbits under the eight
     sign changes are the vertices of a weighted independent set problem.
     """
-    from kissing.combinatorics.independent_set import independent_set
-
     shell, blocks = leech_vectors(), octads()
     second = blocks[(blocks @ blocks[0] == 0).argmax()]
     trio = np.array([blocks[0], second, 1 - blocks[0] - second], dtype=np.int8)

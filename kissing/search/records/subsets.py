@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kissing.combinatorics import orbit_labels
-from kissing.combinatorics.independent_set import independent_set
+from kissing.combinatorics.independent_set import independent_set, orbit_conflicts
 from kissing.geometry.binary import golay_code
 from kissing.geometry.leech import leech_rows, leech_vectors
 from kissing.groups.conway import mathieu_generators
@@ -133,20 +133,14 @@ def _union_of_orbits(generators: list[Element], generator: np.random.Generator) 
     shell = leech_vectors()
     signed = np.hstack([shell, -shell])
     labels = orbit_labels([leech_rows(signed[:, list(move[:24])]) for move in generators])
-    members, sizes = np.argsort(labels, kind="stable"), np.bincount(labels)
-    starts = np.cumsum(sizes) - sizes
-    touching = np.einsum("ij,ij->i", shell, shell[members[starts]][labels]) == 2 * _QUARTER
+    _, leaders, sizes = np.unique(labels, return_index=True, return_counts=True)
+    touching = np.einsum("ij,ij->i", shell, shell[leaders][labels]) == 2 * _QUARTER
     good = np.setdiff1d(np.arange(len(sizes)), labels[touching])
     good = good[np.lexsort((generator.random(len(good)), sizes[good]))]
     good = good[np.arange(len(good)) * np.cumsum(sizes[good]) < _MOST_PRODUCTS]
     if not good.size:
         return good
-    firsts = shell[members[starts[good]]].astype(np.float32)
-    conflicts = np.zeros((len(good),) * 2, dtype=bool)
-    for place in range(sizes[good[-1]]):
-        short = np.searchsorted(sizes[good], place, side="right")
-        points = shell[members[starts[good[short:]] + place]].astype(np.float32)
-        conflicts[short:] |= points @ firsts.T > _QUARTER
+    conflicts = orbit_conflicts(shell.astype(np.float32), labels, good, lambda x: x > _QUARTER)
     chosen = independent_set(conflicts, sizes[good], steps=5000, restart_after=1000).vertices
     return np.flatnonzero(np.isin(labels, good[chosen]))
 

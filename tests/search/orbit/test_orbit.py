@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from kissing import SphericalCode, catalog, load, verify
 from kissing.cli.main import main
 from kissing.combinatorics import PermutationGroup
+from kissing.combinatorics.annealing import anneal, free_orbits, row_cache, site_graph, vertex_table
 from kissing.constructions import root_system
 from kissing.constructions.midpoint.geometry import frame_geometry, scaled, tail_system
 from kissing.constructions.midpoint.recipes import NO_RAYS, Recipe, stored_recipe
 from kissing.core import Problem, Strategy
 from kissing.errors import InputError
 from kissing.search import OrbitSearch
-from kissing.search.orbit.annealing import anneal, free_orbits, row_cache, site_graph, vertex_table
 from kissing.search.orbit.completion import Completer
 from kissing.search.orbit.frames import whole_bases
 from kissing.search.orbit.groups import Subgroup
@@ -40,9 +40,8 @@ def test_annealing_finds_the_heaviest_union_of_orbits(seed):
     graph.barred[random.integers(36)] = True
     turns = np.array([np.arange(12), np.roll(np.arange(12), 6)], dtype=np.int32)
     orbits = free_orbits(graph, turns, np.tile(np.arange(3, dtype=np.int32), (2, 1)))
-    state = np.array([seed], dtype=np.uint64)
     heats, cache = np.geomspace(4, 0.5, 8), row_cache(orbits, most_bytes=16)
-    found = anneal(graph, orbits, np.zeros((0, 2), np.int32), 36, heats, 2000, state, cache)
+    found = anneal(graph, orbits, np.arange(0), 36, heats, 2000, random, cache)
 
     sites, labels = vertex_table(graph)
     conflicts = clash[relation[sites][:, sites], labels[:, None], labels] & ~np.eye(36, dtype=bool)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kissing.combinatorics.independent_set import random_below
+from kissing.combinatorics.kernels import random_below, spread
 from kissing.compiling import njit
 
 Indices = NDArray[np.int32]
@@ -108,6 +108,12 @@ def row_cache(orbits: Orbits, most_bytes: int = 1 << 27) -> RowCache:
     return RowCache(np.empty((count, words), np.uint32), np.full(count, -1, np.int32))
 
 
+def single_vertices(graph: SiteGraph) -> Orbits:
+    """The orbits of the trivial group: each vertex that is not barred."""
+    counts = len(graph.base), graph.clash.shape[1]
+    return free_orbits(graph, *(np.arange(count, dtype=np.int32)[None] for count in counts))
+
+
 @njit(cache=True)
 def free_orbits(graph: SiteGraph, sites: Indices, labels: Indices) -> Orbits:
     """Find the orbits of a group, given each element's permutation of `sites` and of `labels`."""
@@ -192,17 +198,6 @@ def _merge(row: NDArray[np.uint32], other: NDArray[np.uint32], keeps: bool) -> N
             row[index] = other[index]
 
 
-@njit(cache=True)
-def _spread(loads: NDArray[np.uint32], row: NDArray[np.uint32], change: int) -> None:
-    amount = np.uint32(change)
-    for index in range(len(row)):
-        word = row[index]
-        if word:
-            lanes = loads[32 * index : 32 * index + 32]
-            for bit in range(len(lanes)):
-                lanes[bit] += amount if np.uint32(word >> np.uint32(bit)) & 1 else np.uint32(0)
-
-
 @njit(cache=True, inline="always")
 def _least_cost(loads: NDArray[np.uint32], low: int, high: int) -> int:
     least = np.uint16(_COST)
@@ -211,8 +206,32 @@ def _least_cost(loads: NDArray[np.uint32], low: int, high: int) -> int:
     return int(np.int64(least))
 
 
-@njit(cache=True, nogil=True)
 def anneal(
+    graph: SiteGraph,
+    orbits: Orbits,
+    start: NDArray[np.integer],
+    most: int,
+    temperatures: NDArray[np.float64],
+    steps: int,
+    random: np.random.Generator,
+    known: RowCache | None = None,
+) -> Indices:
+    """Return the heaviest independent set met, as rows of two partner orbits (or one, twice).
+
+    A step picks an orbit of sites, finds its best labels, and inserts them by the Metropolis rule,
+    evicting what they conflict with. There are `steps` steps at each temperature. The walk begins
+    at `start`: such rows, or a plain list of orbits. No independent set may have over
+    `most` < 2^16 vertices. `known` keeps the rows of conflicts from one call to the next.
+    """
+    pairs = np.ascontiguousarray(np.c_[start, start][:, :2], dtype=np.int32)
+    state = random.integers(2**63, size=1, dtype=np.uint64)
+    return _anneal(
+        graph, orbits, pairs, most, temperatures, steps, state, known or row_cache(orbits)
+    )
+
+
+@njit(cache=True, nogil=True)
+def _anneal(
     graph: SiteGraph,
     orbits: Orbits,
     start: Indices,
@@ -222,12 +241,6 @@ def anneal(
     state: NDArray[np.uint64],
     known: RowCache,
 ) -> Indices:
-    """Return the heaviest independent set met, as rows of two partner orbits (or one, twice).
-
-    A step picks an orbit of sites, finds its best labels, and inserts them by the Metropolis rule,
-    evicting what they conflict with. There are `steps` steps at each temperature. The set `start`
-    is where the walk begins. No independent set may have over `most` < 2^16 vertices.
-    """
     size, moves, live = orbits.size, orbits.moves, orbits.live
     cache, held = known
     words = cache.shape[1]
@@ -294,7 +307,7 @@ def anneal(
         for slot in range(filled - 1, -1, -1):
             one, two = np.uint32(slots[slot, 0]), np.uint32(slots[slot, 1])
             if (row[one >> _FIVE] >> (one & 31) | row[two >> _FIVE] >> (two & 31)) & 1:
-                _spread(loads, rows[slots[slot, 3]], -slots[slot, 2])
+                spread(loads, rows[slots[slot, 3]], -slots[slot, 2])
                 weight -= slots[slot, 2] & _COST
                 taken[one] = taken[two] = False
                 filled -= 1
@@ -307,7 +320,7 @@ def anneal(
         worth = size[first] if first == second else size[first] + size[second]
         slots[filled, 0], slots[filled, 1] = first, second
         slots[filled, 2] = worth + (random_below(state, 1 << 16) << 16)
-        _spread(loads, row, slots[filled, 2])
+        spread(loads, row, slots[filled, 2])
         taken[first] = taken[second] = True
         filled += 1
         weight += worth
