@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Callable, Container, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,12 +14,15 @@ import typer
 from kissing.cli.common import (
     JsonFlag,
     SeedOption,
+    command_began,
+    parse_bound,
     parse_cosines,
     print_json,
     print_table,
     progress_bar,
+    split_list,
 )
-from kissing.cli.file_options import resolve_code
+from kissing.cli.file_options import CodeArgument, Reading, reads_code, resolve_code
 from kissing.errors import InputError
 
 if TYPE_CHECKING:
@@ -26,19 +30,13 @@ if TYPE_CHECKING:
     from kissing.genealogy import Find, PublishedBound
     from kissing.genealogy.hunting import Cosines
 
-Parent = Annotated[str, typer.Argument(metavar="CODE", help="A catalogue name or a file.")]
+
+_WRITING_SHARE = 0.06
 
 
 def register(app: typer.Typer) -> None:
     app.command("genealogy")(genealogy_command)
     app.command("hunt")(hunt_command)
-
-
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
 
 
 def _save_codes(codes: Mapping[str, SphericalCode], folder: Path) -> None:
@@ -50,10 +48,12 @@ def _save_codes(codes: Mapping[str, SphericalCode], folder: Path) -> None:
             save(code.replace(name=name), folder / f"{name}{suffix}")
 
 
+@reads_code()
 def genealogy_command(
-    spec: Parent,
+    spec: CodeArgument,
+    reading: Reading,
     seed: SeedOption = 0,
-    seconds: Annotated[float, typer.Option("--time", help="Seconds for the search.")] = 45,
+    seconds: Annotated[float, typer.Option("--time", help="Seconds in all.")] = 45,
     width: Annotated[
         int | None, typer.Option(help="The beam's width. Default: 12, or 3 for a huge code.")
     ] = None,
@@ -72,53 +72,64 @@ def genealogy_command(
     as_json: JsonFlag = False,
 ) -> None:
     """Search the subspaces of a code for its descendants."""
+    began = command_began()
+    from networkx import DiGraph
+
     from kissing.files import write_json
     from kissing.genealogy import genealogy
+    from kissing.runs.budget import TimeUp, seconds_until, time_limit
+    from kissing.runs.run_folder import make_folder
 
     if out is not None:
-        _make_folder(out)
+        make_folder(out)
     if draw is not None:
-        from kissing.plot.saving import picture_format
+        from kissing.plot.genealogy import plot_genealogy
+        from kissing.plot.saving import picture_format, save_figure
 
         picture_format(draw)
         if not draw.parent.is_dir():
             raise InputError(f"cannot draw to {draw}: there is no folder {draw.parent}")
-    code = resolve_code(spec)
-    with progress_bar("Searching") as update:
-        graph = genealogy(
-            code,
-            seed=seed,
-            seconds=seconds,
-            width=width,
-            keep=keep,
-            distance_invariant=distance_invariant,
-            tight_frame=tight_frame,
-            include=include or (),
-            progress=update,
-        )
-    if not graph.graph["complete"]:
-        print(f"The search stopped after {seconds:g} s; --time gives it more.", file=sys.stderr)
+    graph: Any = DiGraph(seed=seed, complete=False)
+    kept = _WRITING_SHARE * min(seconds, 60) * ((draw is not None) + (out is not None))
+    with suppress(TimeUp), time_limit(seconds, began - kept) as deadline:
+        code = resolve_code(spec, **reading)
+        with progress_bar("Searching") as update:
+            graph = genealogy(
+                code,
+                seed=seed,
+                seconds=seconds_until(deadline),
+                width=width,
+                keep=keep,
+                distance_invariant=distance_invariant,
+                tight_frame=tight_frame,
+                include=include or (),
+                progress=update,
+            )
     nodes = [
         {"name": node.name, **facts, "points": facts["points"].tolist()}
         for node, facts in graph.nodes(data=True)
     ]
     edges = [[larger.name, smaller.name] for larger, smaller in graph.edges]
     report = {"version": 1, **graph.graph, "parent": spec, "nodes": nodes, "edges": edges}
+    if out is not None:
+        _save_codes({node.name: node for node in graph}, out)
+        write_json(out / "genealogy.json", report)
+    if draw is not None and nodes:
+        save_figure(plot_genealogy(graph), draw)
     if as_json:
         print_json(report | {"nodes": [_without(node, "points") for node in nodes]})
-    else:
+    elif nodes:
         keys = ("dimension", "size", "distance_invariant", "tight_frame")
         holds = {node.name: " ".join(part.name for part in graph[node]) for node in graph}
         rows = [[n["name"], *(_cell(n[key]) for key in keys), holds[n["name"]]] for n in nodes]
         print_table(["code", *(key.replace("_", " ") for key in keys), "holds"], rows)
-    if out is not None:
-        _save_codes({node.name: node for node in graph}, out)
-        write_json(out / "genealogy.json", report)
-    if draw is not None:
-        from kissing.plot.genealogy import plot_genealogy
-        from kissing.plot.saving import save_figure
+    if not report["complete"]:
+        _tell_cut_short(f"--time {seconds:g} was not enough for the whole search", as_json)
 
-        save_figure(plot_genealogy(graph), draw)
+
+def _tell_cut_short(reason: str, as_json: bool) -> None:
+    """This belongs to the result, unless that is JSON and has a key for it."""
+    print(f"Cut short: {reason}.", file=sys.stderr if as_json else sys.stdout)
 
 
 def _without(mapping: Mapping[str, Any], key: str) -> dict[str, Any]:
@@ -161,7 +172,8 @@ def _log_levels(update: Callable[[int, int], None]) -> Callable[[str, int, int],
     def progress(label: str, done: int, total: int) -> None:
         update(done, total)
         if done == total:
-            print(f"{label}: {total} layer{'s' * (total > 1)}", file=sys.stderr)
+            with suppress(BrokenPipeError):  # The hunt is worth more than its log.
+                print(f"{label}: {total} layer{'s' * (total > 1)}", file=sys.stderr)
 
     return progress
 
@@ -175,7 +187,9 @@ def _describe(find: Find, table: tuple[PublishedBound, ...]) -> dict[str, Any]:
     result = compare(find.dimension, find.size, find.max_cosine, table)
     row = None
     if result.row is not None:
-        row = _without(vars(result.row), "rounding") | {"max_cosine": str(result.row.max_cosine)}
+        keys = "dimension", "max_cosine", "size", "source", "date"
+        row = {key: getattr(result.row, key) for key in keys}
+        row["max_cosine"] = str(result.row.max_cosine)
     return {
         "name": _name(find),
         **find.to_json(),
@@ -186,8 +200,10 @@ def _describe(find: Find, table: tuple[PublishedBound, ...]) -> dict[str, Any]:
     }
 
 
+@reads_code(without=["dimension"])
 def hunt_command(
-    spec: Parent,
+    spec: CodeArgument,
+    reading: Reading,
     dimensions: Annotated[
         str | None, typer.Option("--dim", help="Such as 17 or 13,16-22. Default: 3 and up.")
     ] = None,
@@ -195,11 +211,14 @@ def hunt_command(
         str | None,
         typer.Option("--max-cos", help="Such as 3/8,5/13. Default: the table's and simple ones."),
     ] = None,
+    angles: Annotated[
+        str | None, typer.Option("--min-angle", help="Such as 60,67.5, in place of --max-cos.")
+    ] = None,
     seed: SeedOption = 0,
     rounds: Annotated[
         int | None, typer.Option(help="Each doubles the width. Default: 1, or until --time is up.")
     ] = None,
-    seconds: Annotated[float | None, typer.Option("--time", help="Stop after this long.")] = None,
+    seconds: Annotated[float | None, typer.Option("--time", help="Seconds in all.")] = None,
     width: Annotated[int, typer.Option(help="The beam's width in the first round.")] = 16,
     largest_frame: Annotated[int, typer.Option(help="Fill no frame of more points.")] = 5000,
     largest_relaxed: Annotated[
@@ -213,41 +232,55 @@ def hunt_command(
         Path | None, typer.Option("--out", "-o", help="A folder for the state and the codes.")
     ] = None,
     resume: Annotated[bool, typer.Option("--resume", help="Go on with the hunt in --out.")] = False,
+    workers: Annotated[int | None, typer.Option(help="Layers filled at once. Default: 1.")] = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="The address of a Ray cluster.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Cut, stack and fill the layers of a code, for lower bounds on spherical codes."""
-    from kissing.genealogy import hunt, published_bounds
+    began = command_began()
+    from kissing.genealogy import Finds, hunt, published_bounds
+    from kissing.runs.budget import TimeUp, seconds_until, time_limit
 
     published = published_bounds(table)
     wanted = None if dimensions is None else _parse_dimensions(dimensions)
-    if table_only and cosines is not None:
-        raise InputError("give --table-only or --max-cos, not both")
-    goals: Cosines | None = None if cosines is None else parse_cosines(cosines)
-    code = resolve_code(spec)
-    if table_only:
-        wanted, goals = None, _table_cosines(published, wanted or range(2, code.dimension + 2))
-    with progress_bar("Hunting") as update:
-        found = hunt(
-            code,
-            wanted,
-            goals,
-            seed=seed,
-            rounds=1 if rounds is None and seconds is None else rounds,
-            seconds=seconds,
-            width=width,
-            largest_frame=largest_frame,
-            largest_relaxed=largest_relaxed,
-            table=published,
-            folder=out,
-            resume=resume,
-            progress=_log_levels(update),
-        )
+    if table_only + (cosines is not None) + (angles is not None) > 1:
+        raise InputError("give only one of --table-only, --max-cos and --min-angle")
+    goals: Any = None if cosines is None else parse_cosines(cosines)
+    if angles is not None:
+        goals = [parse_bound(None, angle, "down") for angle in split_list(angles)]
+    found = Finds()
+    with suppress(TimeUp), time_limit(seconds, began) as deadline:
+        code = resolve_code(spec, **reading)
+        if table_only:
+            wanted, goals = None, _table_cosines(published, wanted or range(2, code.dimension + 2))
+        with progress_bar("Hunting") as update:
+            found = hunt(
+                code,
+                wanted,
+                goals,
+                seed=seed,
+                rounds=1 if rounds is None and seconds is None else rounds,
+                seconds=seconds_until(deadline),
+                width=width,
+                largest_frame=largest_frame,
+                largest_relaxed=largest_relaxed,
+                table=published,
+                folder=out,
+                resume=resume,
+                progress=_log_levels(update),
+                workers=1 if workers is None and cluster is None else workers,
+                cluster=cluster,
+            )
+    if out is not None:
+        _save_codes({_name(find): find.code for find in found}, out)
     results = [_describe(find, published) for find in found]
     if as_json:
-        print_json({"parent": spec, "seed": seed, "bounds": results})
-    elif not found:
+        print_json({"parent": spec, "seed": seed, "complete": found.complete, "bounds": results})
+    elif not found and found.complete:
         print("No layer was found within these dimensions and cosines.")
-    else:
+    elif found:
         rows = []
         for find, result in zip(found, results, strict=True):
             row = result["published"]
@@ -257,5 +290,6 @@ def hunt_command(
             rows.append([*figures, attained, result["comparison"], against])
         headers = ["dimension", "cosine", "size", "made of", "attained", "table", "its row"]
         print_table(headers, rows)
-    if out is not None:
-        _save_codes({_name(find): find.code for find in found}, out)
+    if not found.complete:
+        reason = "a worker died" if seconds is None else f"--time {seconds:g} ran out"
+        _tell_cut_short(reason + "; --resume goes on" * (out is not None), as_json)

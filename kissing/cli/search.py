@@ -6,13 +6,12 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from time import monotonic as command_began
 from typing import Annotated, Any
 
 import typer
 from typer import Option
 
-from kissing.cli.common import JsonFlag, parse_bound, parse_cosines, print_json
+from kissing.cli.common import JsonFlag, command_began, parse_bound, parse_cosines, print_json
 from kissing.cli.file_options import Reading, reads_code, resolve_code
 from kissing.errors import InputError
 
@@ -225,7 +224,8 @@ def _run(
     searcher = _searcher(options.get("strategy", "game"), problem, settings, inputs)
     options["out"] = options.get("out") or _unused_folder(problem.dimension)
     names = "out", "episodes", "target", "cluster", "gpus", "stop_at_bound", "keep"
-    passed = {"workers": options.get("workers")} | {k: options[k] for k in names if k in options}
+    passed = {name: options[name] for name in names if name in options}
+    passed["workers"] = options.get("workers")
     with _progress() as report:
         running = RunOptions(resume=resume, progress=report, deadline=deadline, **passed)
         return run_search(searcher, problem, running)

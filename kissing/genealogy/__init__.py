@@ -2,7 +2,7 @@
 
 from kissing.genealogy.fischer import FischerGeometry, FischerTower, Sunflower, fischer_tower
 from kissing.genealogy.graph import genealogy
-from kissing.genealogy.hunting import BoundHunt, Find, hunt
+from kissing.genealogy.hunting import BoundHunt, Find, Finds, hunt
 from kissing.genealogy.published import Comparison, PublishedBound, compare, published_bounds
 from kissing.genealogy.recipe import Recipe
 
@@ -10,6 +10,7 @@ __all__ = [
     "BoundHunt",
     "Comparison",
     "Find",
+    "Finds",
     "FischerGeometry",
     "FischerTower",
     "PublishedBound",

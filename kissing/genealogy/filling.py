@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from kissing.genealogy.relax import relax
 
 Proposal = tuple[int, Number, int, Recipe]
 """A dimension, a bound on the cosines, and the size that a recipe should reach there."""
+Sizes = dict[int, list[tuple[float, int]]]
+"""For each dimension, the bounds and sizes to beat."""
 
 _SLACK = 0.012  # How far above a bound a code may be filled, to be relaxed down to it.
 _REACH = 0.05  # A frame is filled under the bounds up to this far above its own cosine.
@@ -22,28 +25,49 @@ _LEAST_SHARE = 0.55  # A frame is filled only if it has this share of the size t
 _QUICK_STEPS, _LONG_STEPS = 1000, 30_000
 
 
-class Filler:
-    """Fills frames of the parent with unit vectors `units`.
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A task: the `layer` at a `place` among the `total` of its dimension in one `round`."""
 
-    `goals` are the ascending bounds to try in each dimension, and `best(dimension, bound)` is the
-    size to beat. The caller takes note of each proposal before asking for the next.
+    number: int
+    round: int
+    place: int
+    total: int
+    layer: Layer
+    sizes: Sizes
+
+
+class Filler:
+    """The hunt's player. It fills frames of the parent with unit vectors `units`.
+
+    `goals` are the ascending bounds to try in each dimension.
     """
 
     def __init__(
         self,
         units: Floats,
         goals: Mapping[int, Sequence[Number]],
-        best: Callable[[int, float], int],
+        seed: int,
         largest_frame: int,
         largest_relaxed: int,
     ) -> None:
-        self.units = units
+        self.units, self.seed = units, seed
         self.largest_frame, self.largest_relaxed = largest_frame, largest_relaxed
         self.goals = {d: [(goal, float(goal)) for goal in bounds] for d, bounds in goals.items()}
-        self.best = best
 
-    def proposals(self, layer: Layer, seed: Sequence[int]) -> Iterator[Proposal]:
-        """The improvements that come from one layer."""
+    def __call__(self, step: Step) -> list[Proposal]:
+        """The improvements that come from one layer. Each raises the size to beat for the next."""
+        self._sizes, found = step.sizes, []
+        seed = self.seed, step.round, step.layer.dimension, step.place
+        for dimension, goal, size, recipe in self._proposals(step.layer, seed):
+            self._sizes[dimension].append((float(goal), size))
+            found.append((dimension, goal, size, recipe))
+        return found
+
+    def best(self, dimension: int, bound: float) -> int:
+        return max((size for at, size in self._sizes[dimension] if at <= bound), default=0)
+
+    def _proposals(self, layer: Layer, seed: Sequence[int]) -> Iterator[Proposal]:
         wanted = [layer.dimension + lift in self.goals for lift in (0, 1)]
         if len(layer.points) > self.largest_frame or not any(wanted):
             return

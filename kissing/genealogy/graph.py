@@ -4,24 +4,29 @@ from __future__ import annotations
 
 import itertools
 import string
+import time
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import networkx as nx
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from kissing.core import SphericalCode
 from kissing.errors import InputError
 from kissing.exact import ExactArray, independent_rows, null_space
-from kissing.genealogy.arguments import check_budget, check_code, check_count
+from kissing.genealogy.arguments import check_code, check_count
 from kissing.genealogy.flats import Flat, Indices
 from kissing.genealogy.survey import Progress, Survey
 from kissing.groups import OutOfReach, isometry
 from kissing.groups.symmetry_group import require_distinct_points
+from kissing.runs.budget import TimeUp, deadline_after, end_alarm
 
 _LARGE_PARENT = 20_000
 _ISOMETRY_SECONDS = 20
+_SURVEY_SHARE = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +36,32 @@ class _Node:
     code: SphericalCode
     tight_frame: bool
     distance_invariant: bool
+
+
+class _Clock:
+    """Tells each stage when to give up, and remembers whether all were `complete`."""
+
+    def __init__(self, seconds: float | None) -> None:
+        self.deadline, self.complete = deadline_after(seconds), True
+
+    def left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def is_over(self, kept: float = 0) -> bool:
+        """Whether no more is left than the seconds that are `kept` for later stages."""
+        if self.left() < 0:
+            end_alarm()  # Only quick work is left.
+        over = self.left() < kept
+        self.complete &= not over
+        return over
+
+    @contextmanager
+    def stage(self) -> Iterator[None]:
+        """Work that the alarm of a command may break off."""
+        try:
+            yield
+        except TimeUp:
+            self.deadline, self.complete = 0, False
 
 
 def genealogy(
@@ -58,8 +89,8 @@ def genealogy(
     Args:
         code: The parent.
         seed: Equal seeds give equal graphs, unless the time runs out.
-        seconds: The budget of the search; the exact checks come after it. `graph["complete"]`
-            says whether it was enough.
+        seconds: The budget of the search and its exact checks. `graph["complete"]` says whether
+            it was enough. If not, nodes and edges are missing, but those that are there hold.
         width: The beam takes this many large flats in each dimension, and as many regular ones.
             The default is 12, and 3 for a parent of over 20000 points.
         keep: Each dimension has this many of the largest descendants that pass the filters, and
@@ -75,39 +106,62 @@ def genealogy(
     >>> [node.name for node in graph][:4]
     ['6d72', '5d40', '5d30', '4d24']
     """
+    clock = _Clock(seconds)
     check_code(code)
     if width is None:
         width = 12 if code.size <= _LARGE_PARENT else 3
-    check_budget(seed, seconds, width)
+    check_count("seed", seed, 0)
+    check_count("width", width)
     check_count("keep", keep, 0)
     require_distinct_points(code)
-    survey = Survey(code.unit_vectors(), seed, width)
-    complete = survey.run(seconds, progress, inner=distance_invariant or tight_frame)
 
     def passes(is_invariant: bool, is_tight: bool) -> bool:
         return is_invariant >= distance_invariant and is_tight >= tight_frame
 
-    named = _named_flats(survey, [include] if isinstance(include, str) else include)
-    whole = np.arange(code.size)
-    nodes = [_exact_node(code, survey.root, whole)]
-    for dimension in sorted(survey.levels, reverse=True):
-        flats = sorted(survey.levels[dimension], key=lambda flat: -flat.size)
-        largest = [f for f in flats if passes(f.statistics == 1, f.eigenvalues == 1)][:keep]
-        for flat in flats:
-            if flat is not survey.root and (flat in largest or flat in named or flat.is_regular):
+    # The matrices are small, and on a busy machine BLAS threads only wait for each other.
+    with threadpool_limits(1, "blas"):
+        survey = Survey(code.unit_vectors(), seed, width)
+        nodes = {survey.root: _exact_node(code, survey.root, np.arange(code.size))}
+        kept = 0 if seconds is None else max(0, (1 - _SURVEY_SHARE) * clock.left())
+        with clock.stage():
+            inner = distance_invariant or tight_frame
+            survey.run(lambda: clock.is_over(kept), progress, inner=inner)
+        named = _named_flats(survey, [include] if isinstance(include, str) else include, clock)
+        with clock.stage():
+            for flat in _candidates(survey, named, keep, passes):
+                if clock.is_over():
+                    break
                 node = _exact_node(code, flat, closure(code, code.rays[flat.points]))
                 wanted = flat in named or passes(node.distance_invariant, node.tight_frame)
-                if wanted and all(_match(node.code, other.code) is None for other in nodes):
-                    nodes.append(node)
-    return _diagram(code, survey, nodes, {"seed": seed, "complete": complete})
+                twins = (_match(node.code, other.code, clock) for other in nodes.values())
+                if wanted and all(twin is None for twin in twins) and not clock.is_over():
+                    nodes[flat] = node
+        graph = _diagram(code, survey, [nodes[f] for f in survey.inclusions if f in nodes], clock)
+    end_alarm()
+    graph.graph.update(seed=seed, complete=clock.complete)
+    return graph
 
 
-def _named_flats(survey: Survey, names: Iterable[str]) -> list[Flat]:
+def _named_flats(survey: Survey, names: Iterable[str], clock: _Clock) -> list[Flat]:
     flats = {f"{flat.dimension}d{flat.size}": flat for flat in reversed(list(survey.inclusions))}
     try:
-        return [flats[name] for name in names]
+        return [flats[name] for name in names if name in flats or clock.complete]
     except KeyError as error:
         raise InputError(f"the search met no descendant {error}; names look like 16d153") from None
+
+
+def _candidates(
+    survey: Survey, named: list[Flat], keep: int, passes: Callable[[bool, bool], bool]
+) -> list[Flat]:
+    """The flats to check: the named, the regular and each dimension's largest before the rest."""
+    places: dict[Flat, int] = {}
+    for level in survey.levels.values():
+        flats = sorted(level, key=lambda flat: -flat.size)
+        largest = [f for f in flats if passes(f.statistics == 1, f.eigenvalues == 1)][:keep]
+        places |= {flat: place for place, flat in enumerate(largest)}
+        places |= {flat: 0 for flat in flats if flat.is_regular}
+    places |= dict.fromkeys(named, -1)
+    return sorted((f for f in places if f is not survey.root), key=lambda f: (places[f], f.size))
 
 
 def closure(code: SphericalCode, rays: ExactArray) -> Indices:
@@ -126,32 +180,37 @@ def _exact_node(parent: SphericalCode, flat: Flat, points: Indices) -> _Node:
     return _Node(flat, points, code, code.is_tight_frame(), invariant)
 
 
-def _match(source: SphericalCode, target: SphericalCode) -> Indices | None:
+def _match(source: SphericalCode, target: SphericalCode, clock: _Clock) -> Indices | None:
     """Where a checked isometry sends the points of `source`; None if none is found."""
     if source.size != target.size:
         return None
     if source == target:
         return np.arange(source.size)
     try:
-        found = isometry(source, target, seconds=_ISOMETRY_SECONDS)
+        found = isometry(source, target, seconds=min(_ISOMETRY_SECONDS, max(clock.left(), 1e-3)))
     except OutOfReach:
+        clock.is_over()
         return None
     return None if found is None else found.permutation.astype(np.intp)
 
 
+def _places(inner: Indices, outer: Indices) -> Indices | None:
+    """Where each of `inner` stands in the ascending `outer`; None unless all do."""
+    places = np.minimum(np.searchsorted(outer, inner), len(outer) - 1)
+    return places if np.array_equal(outer[places], inner) else None
+
+
 def _inclusion(
-    parent: SphericalCode, survey: Survey, smaller: _Node, larger: _Node
+    parent: SphericalCode, survey: Survey, smaller: _Node, larger: _Node, clock: _Clock
 ) -> Indices | None:
     """Places in `larger` that hold a copy of `smaller`, from nested flats like the two."""
-    given = [(smaller.points, larger.points)]
-    proposed = itertools.islice(survey.nestings(smaller.flat, larger.flat), 3)
-    for inner, outer in itertools.chain(given, proposed):
-        if not np.isin(inner, outer).all():
+    for inner, outer in itertools.islice(survey.nestings(smaller.flat, larger.flat), 3):
+        if (places := _places(inner, outer)) is None:
             continue
-        first = _match(smaller.code, parent.subcode(inner))
-        second = None if first is None else _match(parent.subcode(outer), larger.code)
+        first = _match(smaller.code, parent.subcode(inner), clock)
+        second = None if first is None else _match(parent.subcode(outer), larger.code, clock)
         if second is not None:
-            return second[np.searchsorted(outer, inner[first])]
+            return second[places[first]]
     return None
 
 
@@ -168,10 +227,12 @@ def _names(nodes: list[_Node]) -> list[str]:
     return names
 
 
-def _diagram(parent: SphericalCode, survey: Survey, nodes: list[_Node], facts: dict) -> nx.DiGraph:
+def _diagram(
+    parent: SphericalCode, survey: Survey, nodes: list[_Node], clock: _Clock
+) -> nx.DiGraph:
     nodes = sorted(nodes, key=lambda node: (-node.code.dimension, -node.code.size))
     codes = [node.code.replace(name=name) for node, name in zip(nodes, _names(nodes), strict=True)]
-    graph = nx.DiGraph(parent=codes[0], **facts)
+    graph = nx.DiGraph(parent=codes[0])
     for node, code in zip(nodes, codes, strict=True):
         graph.add_node(
             code,
@@ -182,13 +243,17 @@ def _diagram(parent: SphericalCode, survey: Survey, nodes: list[_Node], facts: d
             tight_frame=node.tight_frame,
         )
     # Going up from the smallest, and to the nearest first, an implied edge is never tried.
+    # Once the time is up, only the inclusions that need no search are added.
     below: list[set[int]] = [set() for _ in nodes]
     for upper in reversed(range(len(nodes))):
         for lower in range(upper + 1, len(nodes)):
             larger, smaller = codes[upper], codes[lower]
             fits = smaller.dimension < larger.dimension and smaller.size < larger.size
             if fits and lower not in below[upper]:
-                points = _inclusion(parent, survey, nodes[lower], nodes[upper])
+                points = _places(nodes[lower].points, nodes[upper].points)
+                if points is None and not clock.is_over():
+                    with clock.stage():
+                        points = _inclusion(parent, survey, nodes[lower], nodes[upper], clock)
                 if points is not None:
                     graph.add_edge(larger, smaller, points=points)
                     below[upper] |= below[lower] | {lower}

@@ -13,25 +13,28 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from kissing.core import Problem, SphericalCode
 from kissing.core.angle import as_bound
 from kissing.errors import InputError, KissingError, VerificationError
 from kissing.exact import Number, NumberLike, number
-from kissing.files import write_json
-from kissing.genealogy.arguments import check_budget, check_code, check_count
-from kissing.genealogy.filling import Filler
+from kissing.genealogy.arguments import check_code, check_count
+from kissing.genealogy.filling import Filler, Proposal, Sizes, Step
 from kissing.genealogy.flats import probe, stable_key
-from kissing.genealogy.layers import Layer, LayerBeam
+from kissing.genealogy.layers import LayerBeam
 from kissing.genealogy.published import PublishedBound, published_bounds
 from kissing.genealogy.recipe import Recipe
+from kissing.runs import Job, RunFolder, RunOptions, run_job
+from kissing.runs.budget import deadline_after
 
 Cosines = Iterable[NumberLike] | Mapping[int, Iterable[NumberLike]]
 
-STATE_FILE = "hunt.json"
-_VERSION = 1
+_VERSION_1 = "hunt.json"
 _LARGEST_DENOMINATOR = 13
 _LARGEST_RELAXED = 450
-_STEPS_BETWEEN_SAVES = 100
+_STEPS_BETWEEN_CHECKS = 100
+_LAST_PART = 0.25
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,12 @@ class Find:
         }
 
 
+class Finds(list[Find]):
+    """What a hunt found. It is not `complete` if the time ran out or a worker died."""
+
+    complete = False
+
+
 def hunt(
     parent: SphericalCode,
     dimensions: Iterable[int] | None = None,
@@ -76,7 +85,9 @@ def hunt(
     folder: str | os.PathLike[str] | None = None,
     resume: bool = False,
     progress: Callable[[str, int, int], None] | None = None,
-) -> list[Find]:
+    workers: int | None = 1,
+    cluster: str | None = None,
+) -> Finds:
     """Search the layers of `parent` for large codes, by ascending dimension and cosine.
 
     Each bound has passed the exact verifier, and none is outdone by another of its dimension.
@@ -87,39 +98,47 @@ def hunt(
         cosines: The bounds to aim at. The default is those of `table`, and all the fractions
             between 0 and 1 with a denominator of at most 13. A mapping gives each dimension its
             own, and its keys are then the default `dimensions`.
-        seed: With equal arguments and no time limit, equal seeds give equal results.
+        seed: With equal arguments, one worker and no time limit, equal seeds give equal results.
         rounds: A round goes down the dimensions once, with twice the width of the one before.
             With None they go on until the time is up or no new layer is found.
-        seconds: Stop after about this long.
+        seconds: Stop after this long, the exact checks included.
         width: How many layers of each dimension the first round slices.
         largest_frame: Layers and stacks of more points are sliced further, but not filled.
         largest_relaxed: Codes of up to this many points are optimised numerically too.
         table: Published bounds to aim at; the default is `published_bounds()`.
-        folder: Where the state is saved as the hunt goes.
+        folder: The run folder, where the state is saved as the hunt goes.
         resume: Go on from the state in `folder`, whose codes are built and verified afresh.
         progress: Called with a label, the layers done and the layers in all, of one dimension.
+        workers: How many layers are filled at once; None is one a core.
+        cluster: The address of a Ray cluster to fill them on.
 
     >>> from kissing.constructions import root_system
     >>> [bound.size for bound in hunt(root_system("E8"), [6], ["1/4"])]
     [27]
     """
+    deadline = deadline_after(seconds)
     check_code(parent)
-    check_budget(seed, seconds, width)
+    options = RunOptions(folder, bool(resume), workers=workers, cluster=cluster, deadline=deadline)
+    check_count("seed", seed, 0)
+    check_count("width", width)
     check_count("largest_frame", largest_frame)
     check_count("largest_relaxed", largest_relaxed, 0)
     if rounds is not None:
         check_count("rounds", rounds)
     elif seconds is None:
         raise InputError("a hunt needs a number of rounds or a time limit")
-    if resume and folder is None:
-        raise InputError("to resume a hunt, name the folder that it was saved in")
     goals = _goals(parent, dimensions, cosines, table)
     limits = int(largest_frame), int(largest_relaxed)
-    state = _Hunt(parent, goals, int(seed), int(width), *limits, seconds)
+    job = _Hunt(parent, Filler(parent.unit_vectors(), goals, int(seed), *limits), int(width))
+    job.rounds, job.progress = rounds, progress
     if folder is not None:
-        state.attach(Path(folder), resume)
-    state.run(rounds, progress)
-    return sorted(state.bounds, key=lambda bound: (bound.dimension, bound.max_cosine))
+        _check_folder(job, Path(folder), resume)
+    run = run_job(job, options, seconds=seconds)
+    if run.stopped == "interrupt":
+        raise KeyboardInterrupt
+    found = Finds(sorted(job.bounds, key=lambda bound: (bound.dimension, bound.max_cosine)))
+    found.complete = run.stopped == "done" and not (job.waiting or job.unfinished)
+    return found
 
 
 def _goals(
@@ -159,138 +178,144 @@ def _listed(cosines: Iterable[NumberLike]) -> list[NumberLike]:
     return list(cosines)
 
 
-class _Hunt:
-    """The verified `bounds`, the proposals that wait for the verifier, and the steps done."""
+class _Hunt(Job):
+    """An episode fills one layer. Its proposals wait for the verifier, and then join `bounds`."""
 
-    def __init__(
-        self,
-        parent: SphericalCode,
-        goals: dict[int, list[Number]],
-        seed: int,
-        width: int,
-        largest_frame: int,
-        largest_relaxed: int,
-        seconds: float | None,
-    ) -> None:
-        self.deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
-        self.parent, self.goals, self.seed, self.width = parent, goals, seed, width
-        self.largest_frame, self.largest_relaxed = largest_frame, largest_relaxed
-        self.units = parent.unit_vectors()
+    name, objective = "hunt", "number of bounds"
+    rounds: int | None
+    progress: Callable[[str, int, int], None] | None
+
+    def __init__(self, parent: SphericalCode, filler: Filler, width: int) -> None:
+        self.parent, self.filler, self.width = parent, filler, width
         self.bounds: list[Find] = []
-        self.waiting: list[tuple[int, Number, int, Recipe, int]] = []
-        self.sizes: dict[int, list[tuple[float, int]]] = {d: [] for d in goals}
+        self.waiting: list[tuple[int, Proposal]] = []
+        self.unfinished: set[int] = set()
         self.steps = 0
-        self.file: Path | None = None
+        self._steps = self._new_steps()
 
-    def out_of_time(self) -> bool:
-        return time.monotonic() > self.deadline
+    def configuration(self) -> dict[str, dict[str, Any]]:
+        filler, units = self.filler, self.filler.units
+        sample = stable_key(units[:: -(-len(units) // 2000)] @ probe(units.shape[1]))
+        problem = {
+            "parent": hashlib.sha256(sample.astype("<i8").tobytes()).hexdigest()[:16],
+            "seed": filler.seed,
+            "dimensions": list(filler.goals),
+            "cosines": [[str(goal) for goal, _ in goals] for goals in filler.goals.values()],
+        }
+        limits = {name: getattr(filler, name) for name in ("largest_frame", "largest_relaxed")}
+        return {"problem": problem, "settings": {"width": self.width, **limits}}
 
-    def best(self, dimension: int, bound: float) -> int:
-        return max((size for at, size in self.sizes[dimension] if at <= bound), default=0)
+    def state(self) -> dict[str, Any]:
+        return {
+            "steps": self.steps,
+            "unfinished": sorted(self.unfinished),
+            "bounds": [bound.to_json() for bound in self.bounds],
+            "waiting": [(n, d, str(c), s, r.to_json()) for n, (d, c, s, r) in self.waiting],
+        }
 
-    def run(self, rounds: int | None, progress: Callable[[str, int, int], None] | None) -> None:
-        filler = Filler(self.units, self.goals, self.best, self.largest_frame, self.largest_relaxed)
-        for step, (round_, place, count, layer) in enumerate(self._layers(rounds), 1):
-            if step <= self.steps:
-                continue
-            if self.out_of_time():
-                break
-            seed = (self.seed, round_, layer.dimension, place)
-            for dimension, goal, size, recipe in filler.proposals(layer, seed):
-                self.waiting.append((dimension, goal, size, recipe, round_))
-                self.sizes[dimension].append((float(goal), size))
-            self.steps = step
-            if (place + 1) % _STEPS_BETWEEN_SAVES == 0 or place + 1 == count:
-                self.settle()
-            if progress:
-                progress(f"round {round_}, dimension {layer.dimension}", place + 1, count)
-        self.settle()
+    def restore(self, state: dict[str, Any]) -> None:
+        self.steps, self.unfinished = int(state["steps"]), set(state.get("unfinished", ()))
+        for round_, dimension, goal, size, recipe in state.get("waiting", ()):
+            proposal = dimension, as_bound(goal), size, Recipe.from_json(recipe)
+            self.waiting.append((round_, proposal))
+        for item in state["bounds"]:
+            goal, recipe = as_bound(item["max_cosine"]), Recipe.from_json(item["recipe"])
+            if (find := self._verified(recipe, goal, int(item["round"]))) is None:
+                raise InputError(f"a stored code does not keep its bound of {goal}")
+            self.bounds.append(find)
 
-    def _layers(self, rounds: int | None) -> Iterator[tuple[int, int, int, Layer]]:
-        """Each new layer, after its round, its place in its level and the length of that."""
-        beam = LayerBeam(self.units, self.seed)
+    def player(self) -> Filler:
+        return self.filler
+
+    def task(self, random: np.random.Generator) -> Step | None:
+        return next(self._steps, None)
+
+    def _new_steps(self) -> Iterator[Step]:
+        """The layers come in a fixed order, so a resumed hunt passes over those that are done."""
+        beam, goals = (
+            LayerBeam(self.filler.units, self.filler.seed, self.run.is_over),
+            self.filler.goals,
+        )
         seen: set[tuple[int, ...]] = set()
-        for round_ in itertools.islice(itertools.count(1), rounds):
+        numbers = itertools.count(1)
+        for round_ in itertools.islice(itertools.count(1), self.rounds):
             known = len(seen)
-            for dimension, level in beam.levels(self.width << (round_ - 1), self.out_of_time):
+            for dimension, level in beam.levels(self.width << (round_ - 1)):
+                if self.run.is_over():
+                    return
                 fresh = {layer.signature: layer for layer in level if layer.signature not in seen}
                 seen.update(fresh)
-                if dimension in self.goals or dimension + 1 in self.goals:
-                    for place, layer in enumerate(fresh.values()):
-                        yield round_, place, len(fresh), layer
-                if dimension < min(self.goals):
+                aims = goals.keys() & {dimension, dimension + 1}
+                for place, layer in enumerate(fresh.values() if aims else ()):
+                    if (step := next(numbers)) > self.steps or step in self.unfinished:
+                        self.steps = max(self.steps, step)
+                        self.unfinished.add(step)
+                        yield Step(step, round_, place, len(fresh), layer, self._sizes(aims))
+                if dimension < min(goals):
                     break
-            if len(seen) == known or self.out_of_time():
+            if len(seen) == known:
                 return
 
-    def settle(self) -> None:
-        """Verify the proposals that are still the best, keep those that pass, and save."""
-        for dimension, goal, size, recipe, round_ in sorted(self.waiting, key=lambda w: -w[2]):
+    def _sizes(self, dimensions: Iterable[int]) -> Sizes:
+        known = [(b.dimension, b.max_cosine, b.size) for b in self.bounds]
+        known += [proposal[:3] for _, proposal in self.waiting]
+        return {d: [(float(c), size) for at, c, size in known if at == d] for d in dimensions}
+
+    def absorb(self, task: Step, result: list[Proposal]) -> None:
+        self.waiting += [(task.round, proposal) for proposal in result]
+        self.unfinished.remove(task.number)
+        if (done := task.place + 1) % _STEPS_BETWEEN_CHECKS == 0 or done == task.total:
+            self.finish()
+        if self.progress:
+            self.progress(f"round {task.round}, dimension {task.layer.dimension}", done, task.total)
+
+    def best(self) -> int:
+        return len(self.bounds)
+
+    def tend(self) -> None:
+        """Near the deadline, no proposal waits to be outdone."""
+        if self.run.deadline - time.monotonic() < _LAST_PART * (self.run.deadline - self.run.began):
+            self.finish()
+
+    def finish(self) -> None:
+        """Verify the proposals that are still the best, and keep those that pass."""
+        self.waiting.sort(key=lambda item: -item[1][2])
+        while self.waiting and not self.run.is_over():
+            round_, (dimension, goal, size, recipe) = self.waiting.pop(0)
             rivals = [bound for bound in self.bounds if bound.dimension == dimension]
             if any(bound.size >= size and bound.max_cosine <= goal for bound in rivals):
                 continue
-            try:
-                code = recipe.build(self.parent, goal, self.units)
-            except VerificationError:
-                continue  # the floats were wrong
-            if (code.dimension, code.size) == (dimension, size):
+            find = self._verified(recipe, goal, round_)
+            if find is not None and (find.dimension, find.size) == (dimension, size):
                 outdone = {id(b) for b in rivals if b.size <= size and b.max_cosine >= goal}
-                self.bounds = [bound for bound in self.bounds if id(bound) not in outdone]
-                self.bounds.append(Find(code, goal, recipe, round_))
-        self.waiting = []
-        self.sizes = {
-            d: [(float(b.max_cosine), b.size) for b in self.bounds if b.dimension == d]
-            for d in self.goals
-        }
-        if self.file is not None:
-            bounds = [bound.to_json() for bound in self.bounds]
-            write_json(self.file, self._settings() | {"steps": self.steps, "bounds": bounds})
+                self.bounds = [*(b for b in self.bounds if id(b) not in outdone), find]
 
-    def _settings(self) -> dict[str, Any]:
-        sample = self.units[:: -(-len(self.units) // 2000)] @ probe(self.units.shape[1])
-        return {
-            "version": _VERSION,
-            "parent": hashlib.sha256(stable_key(sample).astype("<i8").tobytes()).hexdigest()[:16],
-            "seed": self.seed,
-            "width": self.width,
-            "largest_frame": self.largest_frame,
-            "largest_relaxed": self.largest_relaxed,
-            "dimensions": list(self.goals),
-            "cosines": [list(map(str, bounds)) for bounds in self.goals.values()],
-        }
-
-    def attach(self, folder: Path, resume: bool) -> None:
-        """Save in `folder` from now on, after reading what it holds if this is to `resume`."""
-        file = folder / STATE_FILE
-        if resume:
-            self._load(file)
-        elif file.exists():
-            raise InputError(f"{folder} holds a hunt already: resume it, or choose another folder")
+    def _verified(self, recipe: Recipe, goal: Number, round_: int) -> Find | None:
         try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
-        self.file = file
-        self.settle()
+            return Find(recipe.build(self.parent, goal, self.filler.units), goal, recipe, round_)
+        except VerificationError:
+            return None  # the floats were wrong
 
-    def _load(self, file: Path) -> None:
-        try:
-            saved = {"largest_relaxed": _LARGEST_RELAXED} | json.loads(file.read_bytes())
-            for name, value in self._settings().items():
-                if saved[name] != value:
-                    shown = f": {saved[name]!r:.60}, not {value!r:.60}" * (name != "parent")
-                    raise InputError(f"it differs from this hunt in its {name}{shown}")
-            self.steps = int(saved["steps"])
-            for item in saved["bounds"]:
-                goal, recipe = as_bound(item["max_cosine"]), Recipe.from_json(item["recipe"])
-                code = recipe.build(self.parent, goal, self.units)
-                self.bounds.append(Find(code, goal, recipe, int(item["round"])))
-        except OSError as error:
-            raise InputError(f"cannot resume from {file}: {error.strerror}") from None
-        except (KeyError, TypeError, RecursionError, OverflowError) as error:
-            raise InputError(f"cannot resume from {file}: it is damaged ({error!r})") from None
-        except (ValueError, VerificationError) as error:
-            raise InputError(f"cannot resume from {file}: {error}") from None
+
+def _check_folder(job: _Hunt, path: Path, resume: bool) -> None:
+    """A folder of version 1 has only `hunt.json`, which serves until there is a checkpoint."""
+    folder, file = RunFolder(path), path / _VERSION_1
+    if resume != (folder.holds_run() or file.exists()):
+        held = f"{path} holds a hunt already: resume it, or choose another folder"
+        raise InputError(f"cannot resume {path}: it holds no hunt" if resume else held)
+    if not file.exists() or folder.checkpoint() is not None:
+        return
+    try:
+        saved = {"largest_relaxed": _LARGEST_RELAXED} | json.loads(file.read_bytes())
+        for part in ({"version": 1}, *job.configuration().values()):
+            for name, now in part.items():
+                if saved[name] != now:
+                    raise InputError(f"its {name} is {saved[name]!r:.60}, not {now!r:.60}")
+        job.restore(saved)
+    except (KeyError, TypeError, RecursionError, OverflowError) as error:
+        raise InputError(f"cannot resume from {file}: it is damaged ({error!r})") from None
+    except (ValueError, OSError) as error:
+        raise InputError(f"cannot resume from {file}: {error}") from None
 
 
 @dataclass(frozen=True)

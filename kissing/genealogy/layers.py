@@ -98,11 +98,10 @@ Slices = dict[tuple[int, int], _Slice]
 
 
 class LayerBeam:
-    """Proposes layers of the parent with unit vectors `units`."""
+    """Proposes layers of the parent with unit vectors `units`, until `stop()` holds."""
 
-    def __init__(self, units: Floats, seed: int) -> None:
-        self.units = units
-        self.seed = seed
+    def __init__(self, units: Floats, seed: int, stop: Callable[[], bool]) -> None:
+        self.units, self.seed, self.stop = units, seed, stop
         rng = np.random.default_rng(seed)
         sample = units[rng.integers(len(units), size=32)] @ units.T
         self._cosine = float(sample[sample < 1 - TOLERANCE].max(initial=-1))
@@ -120,9 +119,9 @@ class LayerBeam:
     def _add_descendants(self, rng: np.random.Generator) -> None:
         """Note the best linear descendants, and their layers parallel to a smaller descendant."""
         survey = Survey(self.units, self.seed, width=4)
-        survey.run()
+        survey.run(self.stop)
         for dimension in range(2, survey.root.dimension + 1):
-            for flat in survey.beam(dimension):
+            for flat in [] if self.stop() else survey.beam(dimension):
                 layer = layer_of(self.units, flat.points)
                 self._descendants[layer.dimension].append(layer)
                 if layer.dimension < dimension:
@@ -176,10 +175,10 @@ class LayerBeam:
             if layer.dimension == dimension:
                 yield layer
 
-    def levels(self, width: int, stop: Callable[[], bool]) -> Iterator[tuple[int, list[Layer]]]:
+    def levels(self, width: int) -> Iterator[tuple[int, list[Layer]]]:
         """Each dimension from the parent's down to 2, with up to `2 * width` promising layers.
 
-        The first `width` of them are sliced to give the next. It ends early once `stop()` holds.
+        The first `width` of them are sliced to give the next.
         """
         level = [layer_of(self.units, np.arange(len(self.units)))]
         for dimension in range(level[0].dimension, 1, -1):
@@ -187,7 +186,7 @@ class LayerBeam:
             yield dimension, level + descendants
             slices = dict(self._between[dimension - 1])
             for layer in level[:width] + descendants:
-                if stop():
+                if self.stop():
                     return
                 self._slice(layer, self._cuts(layer), slices)
             ranked = self._ranked(slices, dimension - 1)

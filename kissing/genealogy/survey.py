@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 
@@ -57,17 +56,15 @@ class Survey:
         return flats[: self.width] + regular[: self.width]
 
     def run(
-        self, seconds: float | None = None, progress: Progress | None = None, *, inner: bool = False
-    ) -> bool:
-        """Sweep, and if `inner` search each regular flat too. Return whether time was enough."""
-        deadline = np.inf if seconds is None else time.monotonic() + seconds
+        self, stop: Callable[[], bool], progress: Progress | None = None, *, inner: bool = False
+    ) -> None:
+        """Sweep, and if `inner` search each regular flat too. It ends early once `stop()` holds."""
         levels = self.root.dimension - 1
         for done in itertools.chain(self.sweeps(), self._inner_sweeps() if inner else ()):
-            if time.monotonic() > deadline:
-                return False
+            if stop():
+                return
             if progress:
                 progress(done, (_SWEEPS + inner) * levels)
-        return True
 
     def sweeps(self, count: int = _SWEEPS) -> Iterator[int]:
         """Go up and down by turns. Before each expansion, yield how many levels are done."""

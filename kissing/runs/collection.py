@@ -140,9 +140,13 @@ class Collection:
         self._worker = self._in_hand = None
 
     def _verified(self, proposal: _Proposal) -> SphericalCode | None:
+        code = None
         try:
-            code = self.problem.accept(proposal.build())
-        except (VerificationError, InputError):  # The second: it is not even a code.
+            code = proposal.build()
+            code = self.problem.accept(code)
+        except (VerificationError, InputError) as error:
+            if code is not None and isinstance(error, InputError):
+                raise  # Floats can propose what is no code at all, but this one was built.
             self.refused += 1
             return None
         return code.replace(provenance={**code.provenance, **proposal.provenance})

@@ -1,6 +1,8 @@
 """`kissing genealogy`, `kissing hunt` and `kissing find hunted`."""
 
 import json
+import sys
+import time
 
 import numpy as np
 import pytest
@@ -61,6 +63,41 @@ def test_a_spent_budget_is_reported(run):
     status, out, err = run("genealogy", "d4", "--time", "1e-9", "--json")
     assert status == 0 and not json.loads(out)["complete"]
     assert "--time" in err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs an alarm")
+@pytest.mark.parametrize("command", ["genealogy", "hunt"])
+def test_the_time_covers_the_reading(run, monkeypatch, command):
+    monkeypatch.setattr("kissing.cli.genealogy.resolve_code", lambda *_, **__: time.sleep(3600))
+    status, out, _ = run(command, "d4", "--time", 0.05)
+    assert status == 0 and out.startswith("Cut short: --time 0.05")
+    assert json.loads(run(command, "d4", "--time", 0.05, "--json")[1])["complete"] is False
+
+
+@pytest.mark.parametrize("command", [("genealogy", "d4", "--width", 2), SMALL_HUNT])
+def test_the_codes_are_saved_before_anything_is_printed(run, tmp_path, monkeypatch, command):
+    saved = []
+    monkeypatch.setattr(
+        "kissing.cli.genealogy.print_json", lambda _: saved.extend(tmp_path.glob("out/*.txt"))
+    )
+    assert run(*command, "-o", "out", "--json")[0] == 0
+    assert saved and sorted(saved) == sorted(tmp_path.glob("out/*.txt"))
+
+
+def test_a_parent_is_read_with_the_readers_options(run):
+    np.savez("two.npz", other=np.eye(3), columns=catalog.get("d4").unit_vectors().T)
+    reading = "two.npz", "--key", "columns", "--transpose", "--width", 2, "--json"
+    _, out, err = run("genealogy", *reading)
+    assert json.loads(out)["nodes"][0]["name"] == "4d24" and "note:" in err
+    _, out, err = run("hunt", *reading, "--dim", 3, "--min-angle", "90,60")
+    found = {bound["max_cosine"]: bound["size"] for bound in json.loads(out)["bounds"]}
+    assert found == {"0": 6, "1/2": 12} and "note:" in err
+
+
+@pytest.mark.slow
+def test_e8_is_found_in_floats_of_barnes_wall_within_the_default_time(run):
+    report = json.loads(run("genealogy", shuffled_floats("16d4320k1"), "--json")[1])
+    assert "8d240" in {node["name"] for node in report["nodes"]}
 
 
 @pytest.mark.slow
@@ -130,7 +167,7 @@ def test_find_hunted_tells_a_found_recipe_from_another(run, monkeypatch):
     assert (status, out.split()[-1]) == (0, "yes")
     bound["recipe"]["shadows"] = [0]
     status, out, _ = run("find", "hunted", 5)
-    assert (status, out.split()[-1]) == (1, "no")
+    assert (status, out.split()[-1]) == (3, "no")
 
 
 @pytest.mark.slow
@@ -157,6 +194,9 @@ def test_the_catalogues_recipes_in_dimension_22_are_found_again(run):
         ("hunt d4 --table absent.csv", "absent.csv"),
         ("hunt d4 --table-only", "no row"),
         ("hunt d4 --table-only --max-cos 1/2", "--max-cos"),
+        ("hunt d4 --max-cos 1/2 --min-angle 60", "--min-angle"),
+        ("hunt d4 --workers 0", "workers"),
+        ("hunt d4 --cluster head", "Ray address"),
         ("find hunted 3", "dimension 3"),
     ],
 )

@@ -1,5 +1,8 @@
 import json
+import sys
+import time
 
+import numpy as np
 import pytest
 
 from kissing import load, verify
@@ -37,6 +40,36 @@ def test_resume_needs_only_the_folder(search):
     assert "dimension is 7, not 6" in search("--resume", "--out=runs/7d-1", "--dim=6")[2]
 
 
+def test_an_angle_stands_for_a_cosine(search, tmp_path):
+    (tmp_path / "c.toml").write_text("dim = 3\nmin_angle = 90\ncosines = [-1, 0]")
+    for out, flags, cosine in [
+        ("a", [], "0"),
+        ("b", ["--max-cos=1/4"], "1/4"),
+        ("c", ["--min-angle=60"], "1/2"),
+    ]:
+        assert "6 points" in search("--config=c.toml", f"--out={out}", *flags, *QUICK)[1]
+        assert RunFolder(out).configuration()["problem"]["max_cosine"] == cosine
+
+
+def test_a_start_is_read_with_the_readers_options(search):
+    np.savez("two.npz", other=np.ones((1, 3)), axes=np.eye(3))
+    status, out, _ = search("--start=two.npz", "--key=axes", "--cosines=-1,0", *QUICK)
+    assert status == 0 and "6 points" in out
+
+
+def test_a_search_that_had_no_time_to_play_is_no_success(search):
+    status, out, error = search("--dim=8", "--cosines=-1,0,+-1/2", "--time=0.05", "--workers=1")
+    assert (status, out) == (2, "") and "--time 0.05 ran out" in error
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs an alarm")
+@pytest.mark.parametrize("slow", ["cli.search.resolve_code", "bounds.levenshtein_bound"])
+def test_the_time_covers_the_start_up(search, monkeypatch, slow):
+    monkeypatch.setattr(f"kissing.{slow}", lambda *_, **__: time.sleep(3600))
+    status, out, error = search("--start=d4", "--time=0.3", "--workers=1")
+    assert (status, out) == (2, "") and "ran out" in error
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le"])
 def test_flags_override_the_configuration_file(search, tmp_path, encoding):
     text = 'dim = 3\ncosines = ["-1", 0]\ncorrector = "random"\n[settings]\nrollouts = 2\n'
@@ -57,6 +90,7 @@ def test_flags_override_the_configuration_file(search, tmp_path, encoding):
         (["--dim=3", "--corrector=luck"], "learned"),
         (["--dim=3", "--workers=0"], "workers"),
         (["--dim=3", "--start=e8"], "does not fit"),
+        (["--dim=3", "--max-cos=0", "--min-angle=90"], "not both"),
         (["--resume"], "--out"),
         (["--resume", "--out=nowhere"], "holds no run"),
         (["--config=absent.toml"], "cannot read"),

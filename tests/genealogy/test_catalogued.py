@@ -28,7 +28,7 @@ def test_the_paper_is_credited_with_just_its_own_figures():
     for entry in hunted.entries():
         is_theirs = (entry.dimension, number(entry.max_cosine), entry.size) in figures
         assert entry.credit.startswith("Ma et al.") == is_theirs
-        assert compare(entry.dimension, entry.size, entry.max_cosine).verdict != "below"
+        assert compare(entry.dimension, entry.size, entry.max_cosine, PAPER).verdict != "below"
 
 
 def test_the_manual_gives_each_row_with_our_figure():

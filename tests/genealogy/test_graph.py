@@ -1,4 +1,5 @@
 import itertools
+import pkgutil
 
 import networkx as nx
 import numpy as np
@@ -13,6 +14,7 @@ from kissing.core import SphericalCode
 from kissing.errors import InputError
 from kissing.genealogy import genealogy
 from kissing.groups import canonical_form
+from kissing.runs import TimeUp
 
 
 @st.composite
@@ -99,6 +101,25 @@ def test_a_spent_budget_still_gives_a_checked_graph():
 
 
 @pytest.mark.parametrize(
+    ("stage", "calls"), [("Survey._expand", 9), ("closure", 3), ("_inclusion", 1)]
+)
+def test_the_alarm_in_any_stage_leaves_a_checked_graph(monkeypatch, stage, calls):
+    target = f"kissing.genealogy.graph.{stage}"
+    original, count = pkgutil.resolve_name(target), itertools.count(1)
+
+    def ringing(*arguments):
+        if next(count) == calls:
+            raise TimeUp
+        return original(*arguments)
+
+    monkeypatch.setattr(target, ringing)
+    parent = root_system("D5")
+    graph = genealogy(parent, width=3)
+    assert not graph.graph["complete"] and (len(graph) > 2 or stage == "Survey._expand")
+    assert_sound(graph, parent)
+
+
+@pytest.mark.parametrize(
     "options", [{"seed": -1}, {"seconds": 0}, {"width": 0}, {"keep": 1.5}, {"include": ["9d9"]}]
 )
 def test_bad_options_are_refused(options):
@@ -112,6 +133,7 @@ def test_bad_parents_are_refused(parent):
         genealogy(parent)
 
 
+@pytest.mark.slow
 def test_the_equiangular_code_has_its_published_descendants():
     graph = genealogy(catalog.get("23d552k4"), keep=1, width=6)
     assert {"21d252", "22d352"} <= {node.name for node in graph}

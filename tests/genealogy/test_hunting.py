@@ -1,6 +1,8 @@
 import itertools
 import json
 import shutil
+import signal
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +18,7 @@ from kissing.genealogy import BoundHunt, Recipe, hunt
 from kissing.genealogy.holes import Frame
 from kissing.genealogy.layers import layer_of
 from kissing.genealogy.relax import relax
+from kissing.runs import RunFolder
 
 DATA = Path(__file__).parent / "data"
 E6 = root_system("E6")
@@ -134,7 +137,36 @@ def test_a_folder_of_version_1_opens(tmp_path):
     assert (5, "1/3", 20) in {row[:3] for row in summary(found)}
 
 
-def test_a_folder_is_neither_overwritten_nor_trusted(tmp_path):
+def test_a_folder_of_version_1_goes_on_as_a_run(tmp_path):
+    shutil.copy(DATA / "hunt-v1.json", tmp_path / "hunt.json")
+    labels = []
+    found = small_hunt(rounds=2, folder=tmp_path, resume=True, progress=lambda *a: labels.append(a))
+    stored = json.loads((DATA / "hunt-v1.json").read_text())["bounds"]
+    assert Recipe.from_json(stored[0]["recipe"]) in [find.recipe for find in found]
+    assert labels and all(label.startswith("round 2") for label, *_ in labels)
+    assert RunFolder(tmp_path).configuration()["strategy"] == "hunt"
+    again = small_hunt(rounds=2, folder=tmp_path, resume=True, progress=pytest.fail)
+    assert summary(again) == summary(found)
+
+
+def test_a_folder_of_version_1_is_neither_overwritten_nor_trusted(tmp_path):
+    file = shutil.copy(DATA / "hunt-v1.json", tmp_path / "hunt.json")
+    with pytest.raises(InputError, match="holds a hunt already"):
+        small_hunt(folder=tmp_path)
+    with pytest.raises(InputError, match="seed is 0, not 1"):
+        small_hunt(folder=tmp_path, resume=True, seed=1)
+    state = json.loads(file.read_text())
+    newer = json.dumps(state | {"version": 2})
+    state["bounds"][0]["max_cosine"] = "-1/10"
+    for text in (json.dumps(state), newer, "[]", "{"):
+        file.write_text(text)
+        with pytest.raises(InputError, match="cannot resume"):
+            small_hunt(folder=tmp_path, resume=True)
+    assert list(tmp_path.iterdir()) == [file]
+
+
+def test_a_folder_is_neither_overwritten_nor_shared_nor_trusted(tmp_path):
+    folder = RunFolder(tmp_path)
     with pytest.raises(InputError, match="cannot resume"):
         small_hunt(folder=tmp_path, resume=True)
     small_hunt(folder=tmp_path)
@@ -142,12 +174,39 @@ def test_a_folder_is_neither_overwritten_nor_trusted(tmp_path):
         small_hunt(folder=tmp_path)
     with pytest.raises(InputError, match="seed"):
         small_hunt(folder=tmp_path, resume=True, seed=1)
-    state = json.loads((tmp_path / "hunt.json").read_text())
+    with folder.locked(), pytest.raises(InputError, match="is running"):
+        small_hunt(folder=tmp_path, resume=True)
+    state = folder.checkpoint()
     state["bounds"][0]["max_cosine"] = "-1/10"
-    for text in (json.dumps(state), json.dumps(state | {"version": 2}), "[]", "{"):
-        (tmp_path / "hunt.json").write_text(text)
-        with pytest.raises(InputError, match="cannot resume"):
-            small_hunt(folder=tmp_path, resume=True)
+    folder.save_checkpoint(state)
+    with pytest.raises(InputError, match="does not keep its bound"):
+        small_hunt(folder=tmp_path, resume=True)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+def test_ctrl_c_loses_no_layer_and_no_unverified_proposal(tmp_path):
+    def press(label, done, total):
+        if done == total - 1 and label.endswith("5"):
+            signal.raise_signal(signal.SIGINT)
+
+    folder = RunFolder(tmp_path)
+    with pytest.raises(KeyboardInterrupt):
+        small_hunt(folder=tmp_path, progress=press)
+    assert folder.checkpoint()["waiting"]
+    assert summary(small_hunt(folder=tmp_path, resume=True)) == summary(small_hunt())
+
+
+def test_a_hunt_says_whether_its_time_was_enough():
+    assert small_hunt().complete
+    assert not small_hunt(seconds=1e-9).complete
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("options", [{"workers": 2}, {"seconds": 600}])
+def test_worker_processes_find_the_same_sizes(options):
+    found = small_hunt(**options)
+    assert found.complete
+    assert [row[:3] for row in summary(found)] == [row[:3] for row in summary(small_hunt())]
 
 
 @pytest.mark.parametrize(

@@ -44,4 +44,5 @@ def test_two_nodes_play_a_game_and_a_lost_node_costs_one_task(tmp_path):
         done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=900)
     assert done.returncode == 0, done.stderr[-3000:]
     seen = json.loads(done.stdout.splitlines()[-1])
+    assert (seen.pop("hunted"), seen.pop("error")) == (27, True)
     assert seen == {"size": 81, "episodes": 150, "workers": 2, "lost": True, "head": True}

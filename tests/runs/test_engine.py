@@ -1,6 +1,7 @@
 """Run folders, resuming and workers."""
 
 import functools
+import importlib
 import json
 import operator
 import os
@@ -9,6 +10,7 @@ import signal
 import subprocess
 import sys
 import time
+import types
 from contextlib import closing
 from pathlib import Path
 
@@ -18,9 +20,9 @@ import pytest
 from kissing import InputError, KissingError, Problem, SphericalCode, verify
 from kissing.constructions import root_system
 from kissing.groups import canonical_form
-from kissing.runs import Outcome
+from kissing.runs import Job, Outcome, TimeUp, run_job, time_limit
 from kissing.runs.checkpoint import read_checkpoint, write_checkpoint
-from kissing.runs.cluster import endpoint
+from kissing.runs.cluster import RayWorkers, endpoint
 from kissing.runs.collection import Collection
 from kissing.search import Game, RunFolder, RunOptions, run_search
 
@@ -178,6 +180,86 @@ def test_an_error_in_a_worker_reaches_the_run():
         run_search(Scripted([functools.partial(divmod, 1, 0)]), Problem(2, seconds=600))
 
 
+class NeedsAPackage:
+    def __reduce__(self):
+        return importlib.import_module, ("no_such_package",)
+
+
+def test_a_package_that_a_worker_lacks_is_named():
+    with pytest.raises(InputError, match="No module named 'no_such_package'"):
+        run_search(Scripted([NeedsAPackage()]), Problem(2, seconds=600))
+
+
+class Lowest(Job):
+    """The least of some numbers, of which one at a time is played."""
+
+    name, objective = "lowest", "value"
+
+    def __init__(self, values):
+        self.values, self.seen = values, []
+
+    def configuration(self):
+        return {"problem": {"values": self.values}, "settings": {}}
+
+    def state(self):
+        return {"seen": self.seen}
+
+    def restore(self, state):
+        self.seen = state["seen"]
+
+    def player(self):
+        return float
+
+    def task(self, random):
+        return self.values[len(self.seen)] if len(self.seen) < len(self.values) else None
+
+    def absorb(self, task, result):
+        self.seen.append(result)
+        if result < 0:
+            raise TimeUp
+
+    def best(self):
+        return min(self.seen, default=9)
+
+
+def test_any_job_resumes_and_ends_when_it_has_no_task(tmp_path):
+    assert run_job(Lowest([3, 1, 2]), RunOptions(tmp_path, episodes=1)).stopped == "episodes"
+    run = run_job(Lowest([3, 1, 2]), RunOptions(tmp_path, resume=True))
+    assert (run.stopped, [row["best"] for row in run.rows]) == ("done", [3, 1, 1])
+    with pytest.raises(InputError, match="its values"):
+        run_job(Lowest([3]), RunOptions(tmp_path, resume=True))
+
+
+def test_a_job_that_the_alarm_broke_off_keeps_its_last_checkpoint(tmp_path):
+    run_job(Lowest([3, -1]), RunOptions(tmp_path, episodes=1))
+    assert run_job(Lowest([3, -1]), RunOptions(tmp_path, resume=True)).stopped == "time"
+    assert RunFolder(tmp_path).checkpoint()["seen"] == [3]
+
+
+@posix
+def test_the_alarm_breaks_off_a_wait_and_is_put_away():
+    with pytest.raises(TimeUp), time_limit(0.02):
+        time.sleep(3600)
+    with time_limit(100, began=time.monotonic() - 50) as deadline:
+        assert deadline - time.monotonic() < 50
+    assert signal.getitimer(signal.ITIMER_REAL) == (0, 0)
+    assert signal.getsignal(signal.SIGALRM) is signal.SIG_DFL
+
+
+def test_a_proposal_that_is_no_code_is_refused():
+    collection = Collection(Problem(2), None, most=1)
+    assert not collection.offer(2, lambda: SphericalCode([[1, 0], [0, 1]], [[1, 1], [1, 1]]), {})
+    assert collection.refused == 1
+
+
+def test_a_client_address_needs_rays_client(monkeypatch):
+    """Ray is replaced by an empty module, so nothing is contacted."""
+    monkeypatch.setitem(sys.modules, "ray", types.ModuleType("ray"))
+    monkeypatch.setattr("kissing.runs.cluster.find_spec", lambda name: None)
+    with pytest.raises(InputError, match=r"ray\[client\]"):
+        RayWorkers("ray://head:10001")
+
+
 @pytest.mark.slow
 def test_workers_that_keep_dying_end_the_run():
     with pytest.raises(KissingError, match="in a row"):
@@ -203,7 +285,8 @@ def test_ctrl_c_stops_between_episodes_and_saves(tmp_path):
 
 
 @posix
-@pytest.mark.parametrize("rows", [5, pytest.param(260, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("rows", [5, 260])
 def test_kill_9_loses_no_best_code(tmp_path, rows):
     command = [sys.executable, "-m", "kissing", "search", "--dim=9", "--cosines=-1/2,-1/8,1/4"]
     options = ["--seed=3", "--workers=2", "--time=900", f"--out={tmp_path}"]
