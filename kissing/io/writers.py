@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gzip
 import json
+import math
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -15,7 +16,7 @@ import numpy as np
 from kissing.core import GramMatrix, SphericalCode
 from kissing.core.operations.rays import distinct, simplest
 from kissing.errors import InputError
-from kissing.exact import ExactArray, Number, diagonalize
+from kissing.exact import ExactArray, Number, NumberField, diagonalize
 from kissing.exact.field import SquareRootField
 from kissing.files import atomic_write
 from kissing.io import limits
@@ -35,6 +36,7 @@ FORMATS = {
     ".csv": "csv",
 }
 _CHUNK_ENTRIES = 1 << 18
+_GAP_CONDUCTOR = 1_000_000
 _ROOT_CALL = re.compile(r"root\((\d+), ([^)]*)\)")
 
 
@@ -164,12 +166,33 @@ def _assignments(
         yield f"{end}\n"
 
 
+def _conductor(field: NumberField) -> float:
+    """The order of the roots of unity in which GAP holds a field of square roots."""
+    if not isinstance(field, SquareRootField):
+        return math.inf
+    return math.lcm(*(r if r % 4 == 1 else 4 * r for r in field.radicands))
+
+
 def _gap(code: SphericalCode) -> Iterable[str]:
     _require_square_roots(code, "GAP")
-    if code.claim is not None and not isinstance(code.claim.field, SquareRootField):
-        code = code.replace(claim=None)
+    needed = _conductor(code.field)
+    for matrix in (code.form, code.rays) if needed > _GAP_CONDUCTOR else ():
+        for value in distinct(matrix.reshape(-1))[0]:
+            if _conductor(value.field) > _GAP_CONDUCTOR:
+                raise InputError(
+                    f"GAP cannot read {value!s:.100}: it needs roots of unity of order "
+                    f"{_conductor(value.field)}, and its limit is {_GAP_CONDUCTOR}: "
+                    "use .npz, .json, .txt or .m"
+                )
     yield f"# kissing code, format version {FORMAT_VERSION}\n"
     yield "# The inner product of rays i and j is rays[i] * form * rays[j].\n"
+    yield "# Warning: on irrational numbers GAP's < is not the real order, so it cannot tell\n"
+    yield "# whether a cosine is below a bound. Neither can Maximum or Sort.\n"
+    if needed > _GAP_CONDUCTOR:
+        yield f"# Products of the entries may need SetCyclotomicsLimit({needed}).\n"
+    if code.claim is not None and _conductor(code.claim.field) > _GAP_CONDUCTOR:
+        yield f"# The largest cosine claimed, {code.claim}, is left out.\n"
+        code = code.replace(claim=None)
     yield from _assignments(code, lambda x: _compact(x).replace("sqrt", "Sqrt"), "[]", ":=", ";;")
 
 

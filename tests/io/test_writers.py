@@ -117,3 +117,30 @@ def test_a_refused_write_leaves_the_old_file(tmp_path, name, message):
     with pytest.raises(InputError, match=message):
         save(SphericalCode([[1, "root(0, -1, -1, 0, 1)"]]), path)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(
+    ("entry", "is_read"),
+    [
+        ("sqrt(999961)", True),
+        ("sqrt(1000033)", False),
+        ("sqrt(249982)", True),
+        ("sqrt(250007)", False),
+        ("sqrt(1009) + sqrt(1013)", False),
+    ],
+)
+def test_gap_gets_only_the_radicands_that_it_reads(entry, is_read):
+    """Each case was tried in GAP 4.12."""
+    code = SphericalCode([[1, entry], [1, 0]])
+    if is_read:
+        assert b"GAP's < is not the real order" in written(code, "gap")
+    else:
+        with pytest.raises(InputError, match="GAP cannot read"):
+            written(code, "gap")
+
+
+def test_gap_is_told_what_its_limit_leaves_out():
+    code = SphericalCode([[1, "sqrt(1009)"], ["sqrt(1013)", 0]], claim="1/sqrt(250007)")
+    text = written(code, "gap").decode()
+    assert "SetCyclotomicsLimit(1022117)" in text
+    assert "is left out" in text and "maxCosine" not in text
