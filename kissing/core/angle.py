@@ -58,7 +58,7 @@ class Cosine:
     def __float__(self) -> float:
         return self.fixed_point(1100) / (1 << 1100)
 
-    def _simple(self) -> Number | None:
+    def simple(self) -> Number | None:
         """The cosine as a sum of square roots of rationals, if it is cheaply seen to be one."""
         if self.signed_square.is_rational:
             size = abs(math.prod(self.signed_square.to_fraction().as_integer_ratio()))
@@ -72,7 +72,7 @@ class Cosine:
     def to_sympy(self) -> Any:
         import sympy
 
-        simple = self._simple()
+        simple = self.simple()
         if simple is not None:
             return simple.to_sympy()
         # Left to itself sympy factors the radicand, which is slow and in version 1.14 can raise.
@@ -80,7 +80,7 @@ class Cosine:
         return root if self.signed_square.sign() > 0 else sympy.Mul(-1, root, evaluate=False)
 
     def __str__(self) -> str:
-        simple = self._simple()
+        simple = self.simple()
         if simple is not None:
             return str(simple)
         return f"{'-' * (self.signed_square.sign() < 0)}sqrt({abs(self.signed_square)})"

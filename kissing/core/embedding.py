@@ -62,16 +62,26 @@ def fixed_point_unit_vectors(rays: ExactArray, form: ExactArray, bits: int) -> I
         factor = _factor(rays, form, bits + guard)
         failed = []
         for chunk in np.array_split(waiting, -(-len(waiting) // _CHUNK)):
-            image = integers.matmul(rows[chunk], factor).astype(object)
+            leading, cut = _leading_bits(rows[chunk], bits + guard)
+            image = integers.matmul(leading, factor).astype(object)
             length = np.frompyfunc(math.isqrt, 1, 1)((image * image).sum(axis=1))
             # The image is off by at most `error` in length, and so its direction by at most
             # 2 * error / length <= 2**-(bits + 2). The two roundings below add less than 1.5.
-            error = 2 * rays.shape[1] * np.abs(rows[chunk]).astype(object).sum(axis=1)
+            error = 2 * rays.shape[1] * np.abs(leading).astype(object).sum(axis=1)
+            error[cut] += int(np.abs(factor).sum()) + 2 * factor.size
             good = length >= error << (bits + 3)
             result[chunk[good]] = (image[good] << bits) // length[good, None]
             failed.append(chunk[~good])
         waiting, guard = np.concatenate(failed), 4 * guard
     return result
+
+
+def _leading_bits(rows: Integers, bits: int) -> tuple[Integers, NDArray[np.bool_]]:
+    """Long rows divided by powers of 2, to `bits` bits and within 1; and which rows those are."""
+    if not integers.is_long(rows):
+        return rows, np.zeros(len(rows), dtype=bool)
+    shifts = np.array([max(0, integers.magnitude(row).bit_length() - bits) for row in rows])
+    return rows >> shifts.astype(object)[:, None], shifts > 0
 
 
 def _flat(rays: ExactArray) -> Integers:

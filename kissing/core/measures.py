@@ -7,6 +7,7 @@ is shown beyond it, however narrowly.
 from __future__ import annotations
 
 import math
+import sys
 from decimal import MIN_EMIN, Context, Decimal
 from fractions import Fraction
 
@@ -16,6 +17,16 @@ from kissing.exact.field import midpoint
 
 LONGEST_EXACT = 40
 _COSINE_DIGITS, _ANGLE_DIGITS = 16, 8
+
+
+def exact_text(value: object) -> str:
+    """`str` of a sympy number, free of the interpreter's limit on the digits of an integer."""
+    limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
+    try:
+        return str(value)
+    finally:
+        sys.set_int_max_str_digits(limit)
 
 
 def cosine_text(cosine: Cosine, bound: Bound | None = None) -> str:

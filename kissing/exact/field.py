@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -97,6 +97,14 @@ class NumberField(ABC):
     def conjugate_bounds(self) -> tuple[int, ...]:
         """For each basis element, a bound on all its conjugates: a norm of its matrix."""
         return tuple(max(sum(abs(t) for _, t in terms) for terms in row) for row in self.table)
+
+    def homomorphisms(self, below: int) -> Iterator[tuple[int, list[int]]]:
+        """The odd primes under an even number, descending, for which there is a `basis_modulo`."""
+        import flint
+
+        for candidate in range(below - 1, 2, -2):
+            if flint.fmpz(candidate).is_prime() and (basis := self.basis_modulo(candidate)):
+                yield candidate, basis
 
     def multiply(self, x: Sequence[Any], y: Sequence[Any]) -> list[Any]:
         """The product of two coefficient vectors."""

@@ -13,6 +13,7 @@ Integers = NDArray[Any]
 INT64_LIMIT = 1 << 63
 FLOAT32_LIMIT = 1 << 24
 FLOAT64_LIMIT = 1 << 53
+LONG_BITS = 2000  # from here on, flint's arithmetic is worth the conversion from Python's
 _CHUNK_ENTRIES = 1 << 19
 _MOST_LIMB_PRODUCTS = 64
 
@@ -20,6 +21,11 @@ _MOST_LIMB_PRODUCTS = 64
 def magnitude(array: Integers) -> int:
     """The largest absolute value of an entry, or 0 for an empty array."""
     return max(int(array.max()), -int(array.min())) if array.size else 0
+
+
+def is_long(array: Integers) -> bool:
+    """Whether an entry has more than `LONG_BITS` bits."""
+    return array.dtype == object and magnitude(array).bit_length() > LONG_BITS
 
 
 def widened(array: Integers, bound: int) -> Integers:
@@ -76,6 +82,27 @@ def common_divisor(array: Integers, start: int = 0) -> int:
         start = math.gcd(start, int(np.gcd.reduce(flat[:step])))
         flat, step = flat[step:], step * 8
     return start
+
+
+def primitive(data: Integers) -> Integers:
+    """Divide each slice `data[:, i, :]` by the greatest common divisor of its entries."""
+    if not is_long(data):
+        divisors = np.gcd.reduce(np.gcd.reduce(np.abs(data), axis=2), axis=0)
+        return data // np.maximum(divisors, 1)[:, None]
+    import flint
+
+    result = data.copy()
+    for row in np.moveaxis(result, 1, 0):
+        divisor = flint.fmpz_poly(row.ravel().tolist()).content()
+        if divisor > 1:
+            row[...] = np.frompyfunc(int, 1, 1)(np.frompyfunc(flint.fmpz, 1, 1)(row) // divisor)
+    return result
+
+
+def residues(numerators: Integers, basis: list[int], prime: int) -> Any:
+    """`sum(numerators[k] * basis[k])` modulo a prime below `2**31`."""
+    parts = zip(numerators, basis, strict=True)
+    return sum((part % prime).astype(np.int64) * image % prime for part, image in parts) % prime
 
 
 def exact_float_type(bound: int) -> type[np.floating[Any]] | None:
@@ -153,7 +180,7 @@ def from_flint(matrix: Any) -> Integers:
 
 def to_text(value: int) -> str:
     """Decimal digits, free of the interpreter's limit on their number."""
-    if value.bit_length() < 2000:
+    if value.bit_length() < LONG_BITS:
         return str(value)
     import flint
 

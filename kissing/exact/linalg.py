@@ -72,6 +72,8 @@ def rank(data: ArrayLike) -> int:
     matrix = _matrix(data)
     matrix = matrix if len(matrix) >= matrix.shape[1] else matrix.T
     height, width = matrix.shape
+    if integers.is_long(matrix.numerators) and (found := _modular_rank(matrix)) is not None:
+        return found
     if height > 64 * width:
         # A scattered sample nearly always has full rank, and then nothing else need be read.
         sample = matrix[np.random.default_rng(0).integers(height, size=4 * width)]
@@ -82,6 +84,33 @@ def rank(data: ArrayLike) -> int:
     if matrix.is_rational:
         return int(integers.to_flint(matrix.integers()).rank())
     return len(echelon_form(matrix)[1])
+
+
+def _modular_rank(matrix: ExactArray) -> int | None:
+    """The rank modulo a prime, which is a lower bound, if it is proved to be the rank.
+
+    It is if it is full, or if the relations among the columns or among the rows have coefficients
+    small enough to be guessed from their residues, and hold exactly.
+    """
+    import flint
+
+    prime, basis = next(matrix.field.homomorphisms(1 << 31))
+    images = integers.residues(matrix.numerators, basis, prime)
+
+    def guess(residue: int) -> Fraction:
+        near = Fraction(residue, prime).limit_denominator(1 << 15)
+        return Fraction(residue * near.denominator - near.numerator * prime, near.denominator)
+
+    for side, image in ((matrix, images), (matrix.T, images.T)):
+        reduced, count = flint.nmod_mat(image.tolist(), prime).rref()
+        if count == min(matrix.shape):
+            return count
+        rows = ExactArray.of([[guess(int(x)) for x in row] for row in reduced.tolist()[:count]])
+        if count and rows.denominator < prime**2:
+            pivots = rows.is_zero().argmin(axis=1)
+            if side[:, pivots] @ rows == side:
+                return count
+    return None
 
 
 def null_space(data: ArrayLike) -> ExactArray:

@@ -193,7 +193,10 @@ class Number:
     def __lt__(self, other: NumberLike) -> bool:
         if not (_is_scalar(other) or isinstance(other, str)):
             return NotImplemented
-        return (self - number(other)).sign() < 0
+        other = number(other)
+        if self.is_rational and other.is_rational:
+            return self._coefficients[0] < other.coefficients[0]
+        return (self - other).sign() < 0
 
     def __hash__(self) -> int:
         if self.is_rational:

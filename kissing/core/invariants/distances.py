@@ -13,6 +13,7 @@ from kissing.core.angle import Cosine
 from kissing.core.code import MAX_PRODUCTS, SphericalCode
 from kissing.core.cosines import Census, CosineLabels, Progress, antipodes, census
 from kissing.core.embedding import UNIT_VECTOR_ERROR
+from kissing.core.measures import exact_text
 from kissing.core.verifier import verify
 from kissing.errors import InputError
 
@@ -54,7 +55,7 @@ class FirstStatistic:
 
     def __str__(self) -> str:
         def power(cosine: Any, count: int) -> str:
-            return f"{cosine}^{count}" if cosine in (0, 1) else f"({cosine})^{count}"
+            return f"{cosine}^{count}" if cosine in (0, 1) else f"({exact_text(cosine)})^{count}"
 
         return "\n".join(
             f"({', '.join(power(*pair) for pair in row)})^{size}"

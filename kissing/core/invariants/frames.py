@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from kissing.core.angle import Cosine
 from kissing.core.code import SphericalCode
 from kissing.core.embedding import UNIT_VECTOR_ERROR
 from kissing.core.operations.rays import distinct
 from kissing.exact import ExactArray, Number, integers, number
-from kissing.exact.field import real_root_balls
+from kissing.exact.field import midpoint, real_root_balls
 
 
 def spectrum(code: SphericalCode) -> dict[Any, int]:
@@ -24,8 +25,6 @@ def spectrum(code: SphericalCode) -> dict[Any, int]:
     >>> spectrum(SphericalCode([[1, 0], [1, 1]]))
     {1 - sqrt(2)/2: 1, sqrt(2)/2 + 1: 1}
     """
-    import sympy
-
     operator = _frame_operator(code)
     matrix = _over_rationals(operator)
     factors = [
@@ -40,12 +39,23 @@ def spectrum(code: SphericalCode) -> dict[Any, int]:
         polynomial = _characteristic_coefficients(operator)
         above = [len(operator)] + [_roots_above(polynomial, cut) for _, _, cut in roots]
         counts = [before - after for before, after in pairwise(above)]
-    x = sympy.Symbol("x")
     return {
-        sympy.rootof(sympy.Poly(factors[which][0][::-1], x), index, radicals=True): count
+        _root(factors[which][0], index): count
         for (which, index, _), count in zip(roots, counts, strict=True)
         if count
     }
+
+
+def _root(polynomial: tuple[int, ...], index: int) -> Any:
+    """A real root of an irreducible polynomial. sympy would factor a long discriminant."""
+    import sympy
+
+    if len(polynomial) != 3:
+        return sympy.rootof(sympy.Poly(polynomial[::-1], sympy.Symbol("x")), index, radicals=True)
+    constant, linear, lead = polynomial
+    centre = Fraction(-linear, 2 * lead)
+    offset = Cosine(number(centre**2 - Fraction(constant, lead)) * (2 * index - 1))
+    return sympy.Add(centre, offset.to_sympy(), evaluate=offset.simple() is not None)
 
 
 def is_tight_frame(code: SphericalCode) -> bool:
@@ -117,14 +127,10 @@ def _roots_above(coefficients: list[Number], cut: Fraction) -> int:
 def _separated_roots(factors: list[tuple[int, ...]]) -> list[tuple[int, int, Fraction]]:
     """The real roots, ascending: the factor, the place in it, and a rational below the next."""
 
-    def exactly(end: Any) -> Fraction:
-        mantissa, exponent = end.man_exp()
-        return int(mantissa) * Fraction(2) ** int(exponent)
-
     bits = 64
     while True:
         spans = sorted(
-            (exactly(ball.mid()), exactly(ball.rad()), which, index)
+            (midpoint(ball), midpoint(ball.rad()), which, index)
             for which, factor in enumerate(factors)
             for index, ball in enumerate(real_root_balls(factor, bits))
         )

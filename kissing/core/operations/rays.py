@@ -29,9 +29,7 @@ def derived_from(operation: str, *parents: SphericalCode, **details: Any) -> dic
 
 def primitive(rays: ExactArray) -> ExactArray:
     """Positive multiples of the rows whose integer coordinates have no common factor."""
-    data = rays.numerators
-    divisors = np.gcd.reduce(np.gcd.reduce(abs(data), axis=2), axis=0)
-    return ExactArray(data // np.maximum(divisors, 1)[:, None], 1, rays.field)
+    return ExactArray(integers.primitive(rays.numerators), 1, rays.field)
 
 
 def simplest(array: ExactArray) -> ExactArray:

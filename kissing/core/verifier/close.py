@@ -8,8 +8,6 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,11 +36,17 @@ class CloseCalls:
         self.budget = DIRECT_BUDGET
         self.limbs: dict[int, NDArray[np.int32]] = {}
         self.ties: TieSieve | None = None
+        is_rational = rows.rays.is_rational and rows.form.is_rational
+        self.is_long = is_rational and integers.is_long(rows.rays.numerators)
 
     def settle(self, pairs: Indices) -> None:
         # A small code never pays for compiling the sieves.
         self.budget -= pairs.shape[1]
-        if self.budget < 0:
+        if self.is_long:  # a tie would take thousands of primes to prove
+            if pairs.shape[1] > _FEW**2:
+                pairs = self._without_smaller(pairs, _LIMB_COUNTS[1])
+            pairs = self.rows.closest(pairs)
+        elif self.budget < 0:
             pairs = self._without_ties(pairs)
             for count in _LIMB_COUNTS:
                 if pairs.shape[1] > _FEW and not self.scan.finished:
@@ -113,8 +117,8 @@ class TieSieve:
         rays, form = (_conjugate_bound(data, self.field) for data in (self.rays, self.form))
         entries = int(self.form.any(axis=0).sum())
         self.product_bound = rays * rays * form * entries
-        self.homomorphisms = _homomorphisms(
-            self.field, 1 << min(30, (62 - dimension.bit_length()) // 2)
+        self.homomorphisms = self.field.homomorphisms(
+            1 << min(30, (62 - dimension.bit_length()) // 2)
         )
         self.primes: list[int] = []
         self.bases: list[list[int]] = []
@@ -134,15 +138,15 @@ class TieSieve:
             if channel == len(self.primes):
                 self._add_channel()
             prime = self.primes[channel]
-            image = int(_reduced(top, self.bases[channel], prime)[0])
+            image = int(integers.residues(top, self.bases[channel], prime)[0])
             keep_ties(pairs, *self.residues[channel], image, bottom % prime, prime, tied)
             unproved //= prime
         return tied
 
     def _add_channel(self) -> None:
         prime, basis = next(self.homomorphisms)
-        rays = _reduced(self.rays, basis, prime)
-        images = integers.matmul(rays, _reduced(self.form, basis, prime)) % prime
+        rays = integers.residues(self.rays, basis, prime)
+        images = integers.matmul(rays, integers.residues(self.form, basis, prime)) % prime
         norms = np.einsum("ij,ij->i", rays, images) % prime
         self.primes.append(prime)
         self.bases.append(basis)
@@ -153,16 +157,3 @@ def _conjugate_bound(numerators: Integers, field: NumberField) -> int:
     """A bound on every conjugate of every entry."""
     parts = zip(numerators, field.conjugate_bounds, strict=True)
     return sum(integers.magnitude(part) * bound for part, bound in parts)
-
-
-def _reduced(numerators: Integers, basis: list[int], prime: int) -> Any:
-    parts = zip(numerators, basis, strict=True)
-    return sum((part % prime).astype(np.int64) * image % prime for part, image in parts) % prime
-
-
-def _homomorphisms(field: NumberField, below: int) -> Iterator[tuple[int, list[int]]]:
-    import flint
-
-    for candidate in range(below - 1, 2, -2):
-        if flint.fmpz(candidate).is_prime() and (basis := field.basis_modulo(candidate)):
-            yield candidate, basis

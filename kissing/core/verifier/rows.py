@@ -57,6 +57,21 @@ class Rows:
             for place in distinct.values()
         }
 
+    def closest(self, pairs: Indices) -> Indices:
+        """The closest of some pairs of rational rows, found without reducing any fraction."""
+        form = integers.to_flint(self.form.integers())
+        used = np.unique(pairs).tolist()
+        rays = {i: integers.to_flint(self.rays.integers()[i][:, None]) for i in used}
+        images = {i: ray.transpose() * form for i, ray in rays.items()}
+        norms = {i: (images[i] * rays[i])[0, 0] for i in used}
+        best, place = (-2, 1), 0
+        for index, (i, j) in enumerate(pairs.T.tolist()):
+            product = (images[i] * rays[j])[0, 0]
+            top, bottom = square = product * abs(product), norms[i] * norms[j]
+            if square != best and top * best[1] > best[0] * bottom:
+                best, place = square, index
+        return pairs[:, place : place + 1]
+
 
 def _shortened(rays: ExactArray) -> ExactArray:
     """Divide each ray by a positive number: its only square root, or its entries' divisor."""
@@ -69,8 +84,8 @@ def _shortened(rays: ExactArray) -> ExactArray:
     # Dividing is slow and splits norm classes, so a sample decides whether it is worth it.
     sample = data[:, :: max(1, len(rays) // _SAMPLE)].astype(object)
     sizes = np.abs(sample).max(axis=(0, 2))
-    if len(set((sample * sample).sum(axis=(0, 2)))) > 8 or 8 * (sizes > 127).sum() > len(sizes):
-        data = data // np.gcd.reduce(np.gcd.reduce(np.abs(data), axis=2), axis=0)[:, None]
+    if 8 * (sizes > 127).sum() > len(sizes) or len(set((sample * sample).sum(axis=(0, 2)))) > 8:
+        data = integers.primitive(data)
     elif field.degree == rays.denominator == 1:
         return rays
     return ExactArray(data, field=field)
@@ -97,9 +112,7 @@ def _antipodes(rays: ExactArray) -> Indices:
 def count_directions(rays: ExactArray) -> int:
     """The exact number of different directions among the rays."""
     if rays.is_rational:
-        data = rays.integers()
-        primitive = data // np.gcd.reduce(np.abs(data), axis=1)[:, None]
-        return len({tuple(row.tolist()) for row in primitive})
+        return len({tuple(row.tolist()) for row in integers.primitive(rays.numerators)[0]})
     # Equal directions have nearly equal heights, so only rows without a gap need be compared.
     axis = np.random.default_rng(0).normal(size=rays.shape[1])
     heights = unit_vectors(rays, ExactArray.identity(len(axis))) @ (axis / np.linalg.norm(axis))
