@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kissing.combinatorics.kernels import random_below, spread
+from kissing.combinatorics.kernels import inner, random_below, spread
 from kissing.compiling import njit
 
 Indices = NDArray[np.int32]
@@ -156,7 +156,8 @@ def free_orbits(graph: SiteGraph, sites: Indices, labels: Indices) -> Orbits:
     for site in range(len(span)):
         other = leader[graph.partner[site]]
         if site <= other and span[site, 0] < span[site, 1] and span[other, 0] < span[other, 1]:
-            moves[used, :2], moves[used, 2:] = span[site], span[other]
+            for end in range(2):
+                moves[used, end], moves[used, 2 + end] = span[site, end], span[other, end]
             filled[site] = filled[other] = True
             used += 1
     site_of, label_of, size_of = members[0, :count], members[1, :count], members[2, :count]
@@ -187,7 +188,7 @@ def _fill_row(
             row[other >> np.uint32(5)] |= 1 << (other & 31)
 
 
-@njit(cache=True)
+@inner
 def _merge(row: NDArray[np.uint32], other: NDArray[np.uint32], keeps: bool) -> None:
     """Copy `other` into `row`, on top of what is there if it `keeps` that."""
     if keeps:
@@ -248,8 +249,11 @@ def _anneal(
     taken = np.zeros(len(size), np.bool_)
     rows = np.empty((min(len(size), most) + 1, words), np.uint32)
     slots = np.empty((len(rows), 4), np.int64)  # Two orbits, their load, and their place in rows.
-    slots[:, 3] = np.arange(len(rows))
-    losses = -np.log((np.arange(4096) + 0.5) / 4096)
+    for slot in range(len(rows)):
+        slots[slot, 3] = slot
+    losses = np.empty(4096)
+    for level in range(4096):
+        losses[level] = -np.log((level + 0.5) / 4096)
     best = start.copy()
     filled = weight = best_weight = 0
     for step in range(-len(start), steps * len(temperatures) if len(moves) else 0):

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from kissing.combinatorics.kernels import random_below, spread
+from kissing.combinatorics.kernels import inner, random_below, spread
 from kissing.compiling import njit
 from kissing.errors import InputError
 
@@ -155,7 +155,7 @@ def _edge_among(packed: NDArray[np.uint32], vertices: NDArray[np.int64]) -> tupl
     return -1, -1
 
 
-@njit(cache=True)
+@inner
 def _spread(gains: NDArray[np.int32], row: NDArray[np.uint32], vertex: int, change: int) -> None:
     """Add `change` to the gain of every neighbour of `vertex`."""
     own = gains[vertex]
@@ -163,9 +163,11 @@ def _spread(gains: NDArray[np.int32], row: NDArray[np.uint32], vertex: int, chan
     gains[vertex] = own
 
 
-@njit(cache=True)
-def best_index(gains: NDArray[np.int32], tops: NDArray[np.int32], state: NDArray[np.uint64]) -> int:
-    """Return the place of a largest gain, at random among ties; for numba kernels.
+@inner
+def _best_index(
+    gains: NDArray[np.int32], tops: NDArray[np.int32], state: NDArray[np.uint64]
+) -> int:
+    """Return the place of a largest gain, at random among ties.
 
     `tops` is scratch space, one entry for each of the equal blocks that `gains` is cut into.
     """
@@ -213,14 +215,17 @@ def _search(
     chosen = np.empty(count + 1, np.int64)
     banned = np.empty(count + 1, np.int64)
     release = np.empty(count + 1, np.int64)
-    best, best_weight, best_step = start.copy(), weights[start].sum(), 0
+    best, best_weight, best_step = start.copy(), 0, 0
+    for vertex in start:
+        best_weight += weights[vertex]
     size = bans = weight = peak = 0
     idle = restart_after
     for step in range(1, steps + 1 if count else 0):
         if best_weight >= target:
             break
         if idle >= restart_after:
-            gains[:count] = weights
+            for vertex in range(count):
+                gains[vertex] = weights[vertex]
             size = bans = weight = 0
             for vertex in start:
                 chosen[size] = vertex
@@ -236,7 +241,7 @@ def _search(
                     gains[banned[index]] += _BARRED
                     bans -= 1
                     banned[index], release[index] = banned[bans], release[bans]
-            vertex = best_index(gains, tops, state)
+            vertex = _best_index(gains, tops, state)
         idle += 1
         if gains[vertex] < -_BARRED // 2:
             continue
@@ -246,7 +251,7 @@ def _search(
                 size -= 1
                 chosen[index] = chosen[size]
                 weight -= weights[other]
-                _spread(gains, packed[other], other, weights[other])
+                _spread(gains, packed[other], other, np.int64(weights[other]))
                 banned[bans] = other
                 release[bans] = step + 1 + shortest + random_below(state, longest - shortest + 1)
                 bans += 1

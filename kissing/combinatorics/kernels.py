@@ -2,6 +2,9 @@
 
 A `kernel` allocates nothing, so it does without numba's reference counts and its checks on
 division. An `inner` function is such a kernel that is called only by others, never from Python.
+
+The searches copy arrays in loops: assigning one array to a slice of another makes numba compile its
+string functions, for an error message, and that takes seconds.
 """
 
 from __future__ import annotations
@@ -35,7 +38,7 @@ def random_below(state: NDArray[np.uint64], bound: int) -> int:
     return int(np.int64((mixed ^ (mixed >> np.uint64(31))) >> np.uint64(1)) % bound)
 
 
-@njit(cache=True)
+@inner
 def spread(counters: NDArray[np.integer], row: NDArray[np.uint32], change: int) -> None:
     """Add `change` to the 32-bit counter of every member of the bit set `row`."""
     amount, nothing = counters.dtype.type(change), counters.dtype.type(0)

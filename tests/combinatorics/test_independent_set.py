@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kissing.combinatorics.independent_set import independent_set, pack_conflicts
+from kissing.combinatorics.independent_set import independent_set, orbit_conflicts, pack_conflicts
 from kissing.errors import InputError
 
 
@@ -38,6 +38,17 @@ def test_packed_rows_and_a_diagonal_change_nothing():
     packed = independent_set(pack_conflicts(graph | np.eye(333, dtype=bool)), steps=500, seed=3)
     assert plain.vertices.tolist() == packed.vertices.tolist()
     assert plain.vertices.tolist() != independent_set(graph, steps=500, seed=4).vertices.tolist()
+
+
+def test_orbits_conflict_if_any_two_of_their_members_do():
+    """The orbits of a cyclic shift of the coordinates, of lengths 1, 2 and 4, in any order."""
+    vectors = np.array(list(itertools.product((-1, 0, 1), repeat=4)))
+    labels = np.min([np.roll(vectors, k, axis=1) @ 3 ** np.arange(4) for k in range(4)], axis=0)
+    chosen = np.random.default_rng(0).permutation(np.unique(labels))[:20]
+    members = [vectors[labels == label] for label in chosen]
+    expected = [[(first @ second.T > 1).any() for second in members] for first in members]
+    found = orbit_conflicts(vectors.astype(float), labels, chosen, lambda products: products > 1)
+    assert np.array_equal(found, pack_conflicts(expected))
 
 
 def test_the_result_is_never_lighter_than_the_start():

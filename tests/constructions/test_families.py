@@ -1,17 +1,16 @@
 """The constructions with a parameter, and second routes to the same codes."""
 
-import json
+import ast
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from kissing import catalog, verify
 from kissing import constructions as c
-from kissing.cli.main import main
 from kissing.combinatorics.graphs import strongly_regular_parameters
-from kissing.constructions.binary.layers import stored_layers
 from kissing.constructions.classical import roots
 from kissing.constructions.sporadic.hall_janko import hall_janko_graph
 from kissing.core import SphericalCode
@@ -129,10 +128,12 @@ def test_the_package_imports_nothing_heavy():
     assert heavy & set(loaded.split()) == set()
 
 
-@pytest.mark.slow
-def test_the_stored_layers_are_found_again(tmp_path, capsys):
-    with pytest.raises(SystemExit) as stop:
-        main(["find", "layers", "-o", str(tmp_path / "layers.json")])
-    assert stop.value.code == 0
-    assert json.loads((tmp_path / "layers.json").read_text()) == stored_layers()
-    assert "Star: the stored layers" in capsys.readouterr().err
+def test_no_builder_imports_a_search():
+    folder = Path(c.__file__).parent
+    allowed = {"kissing.combinatorics": {"orbit", "set_orbit"}}
+    for path in folder.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and "combinatorics" in node.module:
+                assert {name.name for name in node.names} <= allowed.get(node.module, set()), path
+            if isinstance(node, ast.Import):
+                assert not {name.name for name in node.names} & {"igraph", "networkx", "random"}

@@ -54,6 +54,7 @@ def test_the_form_ignores_order_lengths_and_rotation(name, seed):
     assert_is_isometry(isometry(code, other))
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(st.sampled_from(THREE), seeds)
 def test_a_disguised_14d252k2_matches_its_own_kind_only(name, seed):

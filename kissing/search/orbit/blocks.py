@@ -9,10 +9,10 @@ from functools import cache
 from itertools import combinations
 from typing import Any
 
-import networkx
 import numpy as np
 from numpy.typing import NDArray
 
+from kissing.combinatorics import cliques
 from kissing.combinatorics.annealing import Indices
 from kissing.combinatorics.independent_set import independent_set
 from kissing.constructions.midpoint.geometry import Integers, frame_geometry, scaled
@@ -109,5 +109,4 @@ def _supports(width: int) -> Floats:
 def _root_bases() -> Integers:
     """The 2025 sets of eight orthogonal root lines of E8."""
     roots = frame_geometry().roots
-    cliques = networkx.find_cliques(networkx.from_numpy_array(roots @ roots.T == 0))
-    return np.array(sorted(map(sorted, cliques)))
+    return np.array(list(cliques(roots @ roots.T == 0, 8)))

@@ -6,9 +6,9 @@ annealer that moves one axis at a time does not find such bases. Here a basis is
 
 from functools import cache
 
-import networkx
 import numpy as np
 
+from kissing.combinatorics import cliques
 from kissing.combinatorics.annealing import SiteGraph, anneal, single_vertices, site_graph
 from kissing.constructions.midpoint.geometry import Integers, frame_geometry, scaled, tail_system
 
@@ -39,8 +39,7 @@ def _basis_graph(tails: str) -> tuple[Integers, SiteGraph]:
     axes = scaled(system.axes, 16)
     across = np.abs(axes @ axes.T).round(3)
     is_spread = np.count_nonzero(system.axes, axis=1) > 1
-    orthogonal = networkx.from_numpy_array((across == 0) & is_spread & is_spread[:, None])
-    found = sorted(sorted(c) for c in networkx.find_cliques(orthogonal) if len(c) == system.rank)
+    found = list(cliques((across == 0) & is_spread & is_spread[:, None], system.rank))
     bases = np.array(found, dtype=np.int64).reshape(-1, system.rank)
     largest = across[bases].max(axis=1)[:, bases].max(axis=2)
     clash = largest > np.array([16, 12, 8, 16, -1])[:, None, None]

@@ -72,10 +72,10 @@ class SubgroupSampler:
 
     def __init__(self, factors: Sequence[Permutations], samples: int = 16384) -> None:
         state = np.zeros(1, dtype=np.uint64)
-        self._tables = [
-            _random_elements(np.asarray(generators, dtype=np.int32), samples, state)
-            for generators in factors
-        ]
+        self._tables = []
+        for generators in factors:
+            slots = np.asarray(generators)[np.arange(max(12, len(generators))) % len(generators)]
+            self._tables.append(_random_elements(slots.astype(np.int32), samples, state))
         self._starts = np.cumsum([0] + [table.shape[1] for table in self._tables])
         self.degree = int(self._starts[-1])
 
@@ -222,17 +222,17 @@ def _conjugate_hashes(
 
 
 @njit(cache=True)
-def _random_elements(
-    generators: Permutations, count: int, state: NDArray[np.uint64]
-) -> Permutations:
-    """Draw elements by product replacement, with an accumulator."""
-    slots = generators[np.arange(max(12, len(generators))) % len(generators)]
-    table = np.empty((count, generators.shape[1]), np.int32)
-    running = slots[0].copy()
+def _random_elements(slots: Permutations, count: int, state: NDArray[np.uint64]) -> Permutations:
+    """Draw elements by product replacement among the generators in `slots`, with an accumulator."""
+    table = np.empty((count, slots.shape[1]), np.int32)
+    running, product = slots[0].copy(), slots[0].copy()
     for step in range(-20 * len(slots), count):
         first = random_below(state, len(slots))
         second = (first + 1 + random_below(state, len(slots) - 1)) % len(slots)
-        slots[first] = slots[first][slots[second]]
-        running = running[slots[first]]
-        table[max(step, 0)] = running
+        row = table[max(step, 0)]
+        for point in range(len(row)):
+            product[point] = slots[first, slots[second, point]]
+            row[point] = running[product[point]]
+        for point in range(len(row)):
+            slots[first, point], running[point] = product[point], row[point]
     return table

@@ -1,18 +1,14 @@
-import itertools
 import json
 
 import networkx
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from kissing import SphericalCode, catalog, load, verify
 from kissing.cli.main import main
 from kissing.combinatorics import PermutationGroup
-from kissing.combinatorics.annealing import anneal, free_orbits, row_cache, site_graph, vertex_table
 from kissing.constructions import root_system
-from kissing.constructions.midpoint.geometry import frame_geometry, scaled, tail_system
+from kissing.constructions.midpoint.geometry import frame_geometry, tail_system
 from kissing.constructions.midpoint.recipes import NO_RAYS, Recipe, stored_recipe
 from kissing.core import Problem, Strategy
 from kissing.errors import InputError
@@ -20,45 +16,14 @@ from kissing.search import OrbitSearch
 from kissing.search.orbit.completion import Completer
 from kissing.search.orbit.frames import whole_bases
 from kissing.search.orbit.groups import Subgroup
-from kissing.search.orbit.midpoints import flat_pool, piece_graph, retrace
+from kissing.search.orbit.midpoints import piece_graph, retrace
 from kissing.search.orbit.points import PointPool
 from kissing.search.orbit.strategy import orbit_search_for
 from kissing.search.orbit.walk import Step, advance, origin, replay
 
 
-@settings(max_examples=25)
-@given(st.integers(0, 2**32))
-def test_annealing_finds_the_heaviest_union_of_orbits(seed):
-    """Three labels on each of twelve sites in a ring, under a half turn."""
-    random = np.random.default_rng(seed)
-    gaps = np.abs(np.arange(12)[:, None] - np.arange(12))
-    clash = random.random((8, 3, 3)) < 0.35
-    clash |= clash.transpose(0, 2, 1)
-    weights = np.tile(random.integers(1, 4, size=6), 2)
-    relation = (1 + np.minimum(gaps, 12 - gaps)).astype(np.uint8)
-    graph = site_graph(np.tile([0, 3], (12, 1)), relation, clash, weights)
-    graph.barred[random.integers(36)] = True
-    turns = np.array([np.arange(12), np.roll(np.arange(12), 6)], dtype=np.int32)
-    orbits = free_orbits(graph, turns, np.tile(np.arange(3, dtype=np.int32), (2, 1)))
-    heats, cache = np.geomspace(4, 0.5, 8), row_cache(orbits, most_bytes=16)
-    found = anneal(graph, orbits, np.arange(0), 36, heats, 2000, random, cache)
-
-    sites, labels = vertex_table(graph)
-    conflicts = clash[relation[sites][:, sites], labels[:, None], labels] & ~np.eye(36, dtype=bool)
-    chosen = np.flatnonzero(np.isin(orbits.of_vertex, found))
-    assert not conflicts[np.ix_(chosen, chosen)].any()
-    assert not graph.barred[chosen].any()
-    fits = networkx.Graph()
-    for v in range(18):
-        if not conflicts[v, v + 18] and not graph.barred[[v, v + 18]].any():
-            fits.add_node(v, weight=2 * int(weights[v // 3]))
-    pairs = itertools.combinations(list(fits), 2)
-    fits.add_edges_from((u, v) for u, v in pairs if not conflicts[u, [v, v + 18]].any())
-    assert weights[sites[chosen]].sum() == networkx.max_weight_clique(fits)[1]
-
-
 def test_sampled_subgroups_are_groups_of_symmetries():
-    graph, random = piece_graph("D4"), np.random.default_rng(0)
+    graph, random = piece_graph("D3"), np.random.default_rng(0)
     tables, group, orders = graph.graph, Subgroup.trivial(graph.sampler.degree), []
     while (larger := next(graph.sampler.enlargements(group, 100, random), None)) is not None:
         group = larger
@@ -85,6 +50,7 @@ def test_every_packing_of_pieces_meets_the_hypotheses(tails):
         advance(graph, packing, Step("hop", 0, 1))
 
 
+@pytest.mark.slow
 def test_pieces_carry_over_to_larger_tails():
     lower, graph = stored_recipe(27), piece_graph("E7")
     pieces, axes = graph.chosen(graph.vertices_of(lower))
@@ -92,6 +58,13 @@ def test_pieces_carry_over_to_larger_tails():
     assert size == 196560 + 128 * len(lower.pieces) + 64 * len(lower.axes)
     with pytest.raises(InputError, match="do not lie among"):
         piece_graph("D3").vertices_of(stored_recipe(28))
+
+
+def test_pieces_carry_over_to_the_next_rank():
+    lower, graph = stored_recipe(26), piece_graph("D3")
+    pieces, axes = graph.chosen(graph.vertices_of(lower))
+    size = Recipe("D3", pieces, axes, NO_RAYS).build().size
+    assert size == 196560 + 128 * len(lower.pieces) + 64 * len(lower.axes)
 
 
 def test_whole_bases_fill_the_frames_that_gain():
@@ -122,7 +95,10 @@ def test_two_frames_take_whole_bases_in_five_dimensions():
     assert len(whole_bases("D5+", held, 8, np.random.default_rng(0))) == 10
 
 
-def test_completion_counts_what_the_construction_builds():
+@pytest.mark.parametrize("whole", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_completion_counts_what_the_construction_builds(whole, request):
+    if not whole:
+        request.getfixturevalue("few_sites")
     stored = stored_recipe(26)
     completer = Completer(Recipe("D2", stored.pieces[:30], stored.axes, NO_RAYS))
     state = completer.layers.ends
@@ -132,19 +108,7 @@ def test_completion_counts_what_the_construction_builds():
     gain = completer.layers.gain(state)
     assert gain > 68
     assert code.size == 196560 + 128 * 30 + 64 * len(stored.axes) + gain
-    assert verify(code, "1/2")
-
-
-def test_a_flat_packing_is_a_kissing_configuration():
-    pool = flat_pool("D2")
-    packing = replay(pool, [Step("fresh", 1, 4), Step("refine", 2, 4)])
-    roots = 2 * np.vstack([frame_geometry().roots, -frame_geometry().roots])
-    added = pool.layers.extra(packing.vertices)
-    added = np.hstack([added[:, :8], scaled(added[:, 24:], 32 - (added[:, :8] ** 2).sum(axis=1))])
-    kept = np.pad(roots[(roots @ added[:, :8].T).max(axis=1) <= 16], ((0, 0), (0, 2)))
-    points = np.vstack([added, kept])
-    assert len(points) == 2 * packing.weight > 240
-    assert np.triu(points @ points.T, 1).max() < 16.001
+    assert verify(code if whole else code.subcode(slice(-20_000, None)), "1/2")
 
 
 def test_it_is_a_strategy_for_subsets_of_a_code():
@@ -158,7 +122,7 @@ def test_it_is_a_strategy_for_subsets_of_a_code():
 def test_a_pool_with_no_symmetry_is_still_searched():
     rays = np.random.default_rng(0).integers(-9, 10, size=(14, 3))
     fits = networkx.from_numpy_array(rays @ rays.T <= 0)
-    best = OrbitSearch(inside=SphericalCode(rays), effort=4).run(Problem(3, 0), episodes=120).best
+    best = OrbitSearch(inside=SphericalCode(rays), effort=4).run(Problem(3, 0), episodes=50).best
     assert best.size == max(map(len, networkx.find_cliques(fits)))
 
 

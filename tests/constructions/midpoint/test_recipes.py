@@ -5,12 +5,11 @@ import numpy as np
 import pytest
 
 from kissing import catalog, load, save, verify
-from kissing.cli.main import main
 from kissing.constructions.midpoint.recipes import STORED_DIMENSIONS, Recipe, stored_recipe
 from kissing.errors import HypothesisError, InputError
 
 FLOORS = dict(zip(STORED_DIMENSIONS, (201108, 209532, 222312, 226520, 238808, 246638), strict=True))
-VERSION_1 = json.loads((Path(__file__).parent / "midpoint-recipe-v1.json").read_text())
+VERSION_1 = json.loads((Path(__file__).parent / "data" / "recipe-v1.json").read_text())
 
 
 def test_a_file_of_the_first_version_still_builds():
@@ -69,21 +68,3 @@ def test_a_record_survives_cohns_format(dimension, tmp_path):
     verdict = verify(load(tmp_path / "code.txt"), "1/2", dimension=dimension)
     assert verdict
     assert verdict.size == catalog.entry(f"midpoints-{dimension}").size
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("dimension", STORED_DIMENSIONS)
-def test_the_seeds_find_a_recipe_again(dimension, tmp_path, capsys):
-    with pytest.raises(SystemExit) as leaving:
-        main(["find", "midpoints", str(dimension), "-o", str(tmp_path / "found.json")])
-    assert leaving.value.code == 0
-    assert "This is the stored recipe" in capsys.readouterr().out
-    found = json.loads((tmp_path / "found.json").read_text())
-    assert found["size"] == catalog.entry(f"midpoints-{dimension}").size
-
-
-def test_there_is_no_recipe_in_other_dimensions(capsys):
-    with pytest.raises(SystemExit) as leaving:
-        main(["find", "midpoints", "25"])
-    assert leaving.value.code == 2
-    assert "not 25" in capsys.readouterr().err

@@ -53,7 +53,7 @@ def test_the_indices_are_the_papers_and_the_manual_shows_them(name):
     found = dictionary(name)
     indices = [row.index if row.classes == 1 else (row.index, row.classes) for row in found.rows]
     assert (found.group.order, indices) == TABLES[name]
-    assert str(found) in (Path(__file__).parents[2] / "docs" / "groups.md").read_text("utf-8")
+    assert str(found) in (Path(__file__).parents[3] / "docs" / "groups.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize("name", TABLES)

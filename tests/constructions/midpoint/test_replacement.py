@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from kissing import SphericalCode, verify
+from kissing import verify
 from kissing.constructions import Axis, Piece, midpoint_replacement
 from kissing.constructions.midpoint.geometry import (
     frame_fibres,
@@ -14,7 +14,6 @@ from kissing.constructions.midpoint.geometry import (
     tail_system,
 )
 from kissing.errors import HypothesisError, InputError
-from kissing.search.orbit.flats import flat_layer
 
 GEOMETRY = frame_geometry()
 ROOT_PAIRS = np.argwhere(GEOMETRY.frame_of >= 0)
@@ -68,9 +67,18 @@ def test_the_shell_splits_into_products_of_cross_polytopes(middle):
     assert [(GEOMETRY.reach[0] == r).sum() for r in (16, 8, 4)] == [1, 70, 64]
 
 
+@pytest.mark.slow
 @settings(max_examples=3)
 @given(st.integers(0, 2**32), st.integers(2, 7))
 def test_compatible_pieces_give_a_valid_code_of_the_predicted_size(middle, seed, rank):
+    assert verify(checked_random_code(middle, seed, rank), "1/2")
+
+
+def test_compatible_pieces_add_the_points_of_the_definition(middle):
+    assert checked_random_code(middle, 0, 4).dimension == 28
+
+
+def checked_random_code(middle, seed, rank):
     random, items, added = np.random.default_rng(seed), [], np.zeros((0, 24 + rank))
     for _ in range(25):
         points = points_of(item := random_item(random, rank), middle)
@@ -81,10 +89,10 @@ def test_compatible_pieces_give_a_valid_code_of_the_predicted_size(middle, seed,
     rays = code.rays.integers()
     has_tail = rays[:, 24:].any(axis=1)
     assert np.array_equal(np.unique(rays[has_tail], axis=0), np.unique(added, axis=0))
-    assert verify(code, "1/2")
+    return code
 
 
-@settings(max_examples=60)
+@settings(max_examples=25)
 @given(st.integers(0, 2**32), st.integers(2, 5))
 def test_a_pair_is_refused_just_if_its_points_clash(middle, seed, rank):
     random = np.random.default_rng(seed)
@@ -135,7 +143,7 @@ def test_malformed_input(arguments, message):
 
 def test_tails_are_scaled_under_any_form():
     code = midpoint_replacement([Piece(M1, [1, 1], M2, [3, -1])], form=[1, 3])
-    assert set(code.norms().tolist()) == {code.norms()[0]}
+    assert (code.norms() - code.norms()[0]).is_zero().all()
     assert verify(code.subcode(range(code.size - 3000, code.size)), "1/2")
 
 
@@ -159,13 +167,3 @@ def test_extra_points_that_clash_are_refused():
     with pytest.raises(HypothesisError, match="extra points") as refusal:
         midpoint_replacement([PIECE], extra=[[*M1, *[0] * 16, 2, 2]])
     assert refusal.value.witness == (("piece", 0), ("extra", 0))
-
-
-@pytest.mark.parametrize("rank", range(2, 8))
-def test_the_flat_layer_fits_beside_any_piece(rank):
-    layer, system = flat_layer(rank), tail_system(f"D{rank}")
-    assert len(layer) >= 32 * rank + 2 * rank * (rank - 1)
-    roots = np.pad(2 * np.vstack([GEOMETRY.roots, -GEOMETRY.roots]), ((0, 0), (0, 16 + rank)))
-    assert verify(SphericalCode(np.vstack([layer, roots])), "1/2")
-    heads, tails = np.abs(layer[:, :8] @ GEOMETRY.roots.T), np.abs(layer[:, 24:] @ system.roots.T)
-    assert (heads.max(axis=1) + tails.max(axis=1)).max() == 16

@@ -3,12 +3,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from kissing import HypothesisError, InputError, KissingError, verify
+from kissing import HypothesisError, InputError, verify
 from kissing.constructions import leaning_heads, lens_configuration, lens_lift
 from kissing.constructions.lifting.stored import stored
 from kissing.exact import ExactArray, sqrt
 from kissing.geometry.leech import leech_vectors
-from kissing.search.records import lens as lens_search
 
 LEAN = np.array([5] + [1] * 23)
 SHELL = leech_vectors()
@@ -69,5 +68,3 @@ def test_bad_leans_owners_and_shapes():
     assert caught.value.witness == 0
     with pytest.raises(InputError, match="24 entries"):
         lens_lift([[2, 2, 4]])
-    with pytest.raises(KissingError, match="no leans"):
-        lens_search.HeadSearch((5, 0, 0))

@@ -1,20 +1,18 @@
+from random import Random
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from kissing import HypothesisError, InputError, KissingError, SphericalCode, verify
+from kissing import HypothesisError, InputError, SphericalCode, verify
 from kissing.constructions import (
     disjoint_leech_subsets,
     leech_lift,
     leech_subset,
     lifting_tails,
-    root_system,
 )
-from kissing.constructions.lifting import stored as lifting_data
 from kissing.geometry.leech import leech_vectors
-from kissing.search.records.lift_inputs import find
-from kissing.search.records.lifting import find_partition
 
 PAIR = SphericalCode([[1], [-1]])
 HEXAGON, TRIANGLES, MIDPOINTS = lifting_tails(26)
@@ -54,9 +52,18 @@ def test_the_partitions_are_the_papers(dimension, triangles, pairs, extra):
     assert copy.size == extra
 
 
+@pytest.mark.slow
 @settings(max_examples=3)
 @given(st.integers(25, 31), st.booleans(), st.randoms(use_true_random=True))
 def test_random_valid_inputs_give_valid_codes_of_the_predicted_size(dimension, with_extra, random):
+    check_random_lift(dimension, with_extra, random)
+
+
+def test_one_random_valid_input():
+    check_random_lift(26, True, Random(0))
+
+
+def check_random_lift(dimension, with_extra, random):
     auxiliary, parts, extra = lifting_tails(dimension)
     scales = np.array([[random.randint(1, 3)] for _ in range(auxiliary.size)])
     auxiliary = SphericalCode(auxiliary.rays * scales, auxiliary.form)
@@ -116,19 +123,3 @@ def test_each_hypothesis_is_named_with_a_witness(arguments, hypothesis, witness)
 def test_bad_arguments(arguments):
     with pytest.raises(InputError):
         leech_lift(*arguments)
-
-
-def test_d5_has_no_partition_into_triangles_alone():
-    with pytest.raises(KissingError, match="no partition"):
-        find_partition(root_system("D5"))
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        pytest.param(n, marks=[] if n == "partitions" else pytest.mark.slow)
-        for n in lifting_data.NAMES
-    ],
-)
-def test_the_seed_finds_the_stored_data_again(name):
-    assert find(name) == lifting_data.stored(name)

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from kissing.constructions.best_known import bent_layers, eisenstein, odd_octads, quadruples
-from kissing.constructions.rows import signed_blocks
 from kissing.exact import RATIONALS, NumberField
 
 
@@ -37,9 +36,3 @@ def test_fields():
     assert quadruples.bianchi_11().field == NumberField.of_square_roots(2)
     assert quadruples.zinoviev_ericson_13().field == NumberField.of_square_roots(3)
     assert odd_octads.li_19().field == RATIONALS
-
-
-def test_parities_split_the_sign_patterns():
-    rows = [set(map(tuple, signed_blocks([(0, 2, 3)], 4, parity))) for parity in (0, 1, None)]
-    assert rows[0] | rows[1] == rows[2] and list(map(len, rows)) == [4, 4, 8]
-    assert all(row.count(-1) % 2 for row in rows[1])

@@ -1,0 +1,25 @@
+import json
+
+import pytest
+
+from kissing import catalog
+from kissing.cli.main import main
+from kissing.constructions.midpoint.recipes import STORED_DIMENSIONS
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("dimension", STORED_DIMENSIONS)
+def test_the_seeds_find_a_recipe_again(dimension, tmp_path, capsys):
+    with pytest.raises(SystemExit) as leaving:
+        main(["find", "midpoints", str(dimension), "-o", str(tmp_path / "found.json")])
+    assert leaving.value.code == 0
+    assert "This is the stored recipe" in capsys.readouterr().out
+    found = json.loads((tmp_path / "found.json").read_text())
+    assert found["size"] == catalog.entry(f"midpoints-{dimension}").size
+
+
+def test_there_is_no_recipe_in_other_dimensions(capsys):
+    with pytest.raises(SystemExit) as leaving:
+        main(["find", "midpoints", "25"])
+    assert leaving.value.code == 2
+    assert "not 25" in capsys.readouterr().err
