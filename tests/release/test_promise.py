@@ -74,7 +74,9 @@ def name_breaks(promised, resolve=record.resolve):
         elif isinstance(old, list) and isinstance(now[path], list):
             yield from argument_breaks(path, old, now[path])
         elif isinstance(old, str) and old.startswith("= "):
-            if resolve(path) is not resolve(old[2:]):
+            if inspect.isfunction(resolve(path)):
+                yield from argument_breaks(path, promised[old[2:]], now[path])
+            elif resolve(path) is not resolve(old[2:]):
                 yield f"{path} is no longer {old[2:]}"
         elif old not in ("present", now[path]):
             yield f"{path} was {old}, and is {now[path]}"
@@ -266,9 +268,19 @@ def test_a_changed_class_is_refused():
         "gone: C.__len__",
         "gone: C.size",
     }
-    assert list(name_breaks({"kissing.nothing": "present", "kissing.load": "= kissing.save"})) == [
+
+
+def test_a_lost_name_and_a_changed_second_path_are_refused():
+    promised = {
+        "kissing.nothing": "present",
+        "kissing.Verdict": "= kissing.Problem",
+        "kissing.verify": ["code"],
+        "kissing.save": "= kissing.verify",
+    }
+    assert list(name_breaks(promised)) == [
         "gone: kissing.nothing",
-        "kissing.load is no longer kissing.save",
+        "kissing.Verdict is no longer kissing.Problem",
+        "kissing.save needs the new argument path",
     ]
 
 
