@@ -1,4 +1,4 @@
-"""`kissing find`: the searches behind the data that the builders store."""
+"""`kissing find`: the searches behind the stored data."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
-from kissing.cli.common import SeedOption, emit_found, progress_bar
-from kissing.errors import VerificationError
+from kissing.cli.common import SeedOption, emit_found, print_table, progress_bar
+from kissing.errors import InputError, VerificationError
 
 _Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write JSON here.")]
 _StoredSeed = Annotated[int | None, typer.Option(min=0, help="Default: the stored seed.")]
@@ -19,6 +19,7 @@ _HOPS_BETWEEN_REPORTS = 20
 
 def register(app: typer.Typer) -> None:
     app.command("choices")(find_choices)
+    app.command("hunted")(find_hunted)
     app.command("layers")(find_layers)
     app.command("lift")(find_lift)
     app.command("midpoints")(find_midpoints)
@@ -34,6 +35,35 @@ def find_choices(seed: SeedOption = 0, output: _Output = None) -> None:
     emit_found(found, output)
     same = found == stored_choices()
     print(f"These are {'' if same else 'not '}the stored choices.", file=sys.stderr)
+
+
+def find_hunted(
+    dimensions: Annotated[list[int] | None, typer.Argument(help="Default: all of them.")] = None,
+) -> None:
+    """Repeat the seeded hunts, and say whether they give the catalogue's recipes."""
+    from kissing.catalog.families.hunted import find_again, stored_hunts
+    from kissing.genealogy import Recipe
+
+    known = sorted({bound["dimension"] for stored in stored_hunts() for bound in stored["bounds"]})
+    if unknown := sorted(set(dimensions or ()) - set(known)):
+        raise InputError(f"no recipe is stored in dimension {unknown[0]}, only in {known}")
+    rows, missed = [], 0
+    for stored in stored_hunts():
+        wanted = [b for b in stored["bounds"] if b["dimension"] in (dimensions or known)]
+        if not wanted:
+            continue
+        with progress_bar(f"Hunting in {stored['parent']}") as update:
+            found = find_again(
+                stored, {b["dimension"] for b in wanted}, lambda _, done, total: update(done, total)
+            )
+        for bound in wanted:
+            again = Recipe.from_json(bound["recipe"]) in [find.recipe for find in found]
+            missed += not again
+            figures = bound["dimension"], bound["max_cosine"], bound["size"]
+            rows.append((*figures, stored["parent"], "yes" if again else "no"))
+    print_table(["dimension", "cosine", "size", "parent", "found again"], sorted(rows))
+    if missed:
+        raise VerificationError(f"the hunts did not give {missed} of the {len(rows)} recipes")
 
 
 def find_layers(
@@ -93,7 +123,7 @@ def find_midpoints(
     same = found.to_json() == stored.to_json()
     print(f"{document['size']} points. This is {'' if same else 'not '}the stored recipe.")
     if not same:
-        raise typer.Exit(1)
+        raise VerificationError(f"the steps did not lead to the recipe of dimension {dimension}")
 
 
 def find_twelve(

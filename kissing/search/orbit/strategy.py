@@ -11,7 +11,7 @@ import numpy as np
 from kissing.constructions.midpoint.geometry import tail_system
 from kissing.constructions.midpoint.recipes import STORED_DIMENSIONS
 from kissing.core import Problem, SphericalCode
-from kissing.errors import InputError
+from kissing.errors import InputError, VerificationError
 from kissing.exact import number
 from kissing.runs import Outcome, Player, RunOptions, Search, SearchResult, run_search
 from kissing.search.orbit.archive import Archive
@@ -124,7 +124,11 @@ class SubsetSearch:
         self._player = _SubsetPlayer(pool)
         first = origin(pool)
         if start is not None:
-            first = origin(pool, pool.vertices_of(problem.accept(start)), start.size)
+            try:
+                problem.accept(start)
+            except VerificationError as error:
+                raise InputError(f"the start does not fit the problem: {error}") from None
+            first = origin(pool, pool.vertices_of(start), start.size)
         self._archive = Archive(first, effort)
 
     def settings(self) -> dict[str, Any]:

@@ -137,14 +137,14 @@ def test_a_start_is_found_in_the_pool_and_kept():
 
 
 def test_a_resumed_run_goes_on_as_if_unbroken(tmp_path):
-    strategy, problem = OrbitSearch(inside=catalog.get("e7"), effort=2), Problem(7, 0, seed=3)
+    strategy, problem = OrbitSearch(inside=catalog.get("d4"), effort=2), Problem(4, 0, seed=3)
     strategy.run(problem, episodes=30, out=tmp_path / "parts")
     parts = strategy.run(problem, episodes=45, out=tmp_path / "parts", resume=True)
     whole = strategy.run(problem, episodes=45)
     assert [row.get("mean_size") for row in parts.metrics] == [
         row.get("mean_size") for row in whole.metrics
     ]
-    assert parts.best.size == 14
+    assert parts.best.size == 8
 
 
 @pytest.mark.parametrize(
@@ -159,6 +159,7 @@ def test_a_resumed_run_goes_on_as_if_unbroken(tmp_path):
         (Problem(26), {"below": True}, {}, "not 25"),
         (Problem(27), {"corrector": "none"}, {}, "not 'corrector'"),
         (Problem(27), {}, {"start": root_system("D4")}, "only inside"),
+        (Problem(4, 0), {}, dict.fromkeys(["inside", "start"], root_system("D4")), "does not fit"),
         (Problem(3), {}, {"inside": root_system("D4")}, "spans 4 dimensions"),
         (Problem(4), {"below": True}, {"inside": root_system("D4")}, "not for a given pool"),
     ],

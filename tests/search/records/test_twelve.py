@@ -36,7 +36,7 @@ def test_finishing_mends_a_near_miss_and_refuses_a_crowd():
 
 def test_chains_that_fail_write_nothing(capsys, tmp_path):
     status, err = find(capsys, "--seed", 0, "--chains", 2, "--hops", 0, "-o", tmp_path / "out")
-    assert status == 1 and "from seed 0 to 1" in err
+    assert status == 3 and "from seed 0 to 1" in err
     assert list(tmp_path.iterdir()) == []
 
 
