@@ -5,7 +5,8 @@ JOBS ?= auto
 BIN := $(VENV)/bin
 
 # Work stealing keeps neighbouring tests in one process, where they share builds and kernels.
-PYTEST := $(BIN)/pytest --numprocesses $(JOBS) --maxprocesses 8 --dist worksteal
+# The tests start many interpreters, so bytecode is kept whatever the environment says.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n $(JOBS) --maxprocesses 8 --dist worksteal
 
 .PHONY: reproduce test test-slow lint docs site
 

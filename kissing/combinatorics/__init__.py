@@ -1,4 +1,8 @@
-"""Exact cover, cliques, orbits and permutation groups. Nothing here knows of spheres."""
+"""Exact cover, cliques, orbits and permutation groups. Nothing here knows of spheres.
+
+The searches for independent sets load numba, so they are imported from their own modules:
+`independent_set`, `bit_graph` and `annealing`.
+"""
 
 from kissing.combinatorics.bitsets import cliques
 from kissing.combinatorics.cosets import coset_action

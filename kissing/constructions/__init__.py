@@ -1,4 +1,8 @@
-"""Algebraic constructions of spherical codes, and the operations that combine them."""
+"""Algebraic constructions of spherical codes, and the operations that combine them.
+
+Each family has a folder. Nothing here searches: what a search found is stored beside its builder,
+and `kissing find` finds it again.
+"""
 
 from kissing.constructions.binary.codes import nordstrom_robinson
 from kissing.constructions.binary.layers import layered_code

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from kissing.combinatorics import PermutationGroup, induced_permutations
 from kissing.combinatorics.graphs import ColouredGraph
 from kissing.geometry.finite_geometry import FiniteGeometry
+from kissing.geometry.relations import incidence
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +69,7 @@ def disjoint_ovoids(geometry: FiniteGeometry) -> OvoidPackings:
     ovoids = geometry.ovoids()
     if not ovoids:
         return OvoidPackings(geometry, ovoids, ())
-    holds = np.zeros((len(ovoids), geometry.size), dtype=np.float32)
-    np.put_along_axis(holds, np.array(ovoids), 1, axis=1)
+    holds = incidence(np.array(ovoids), geometry.size).astype(np.float32)
     disjoint = holds @ holds.T == 0
     symmetries = induced_permutations(geometry.automorphism_group().generators, ovoids)
     group = PermutationGroup(symmetries)

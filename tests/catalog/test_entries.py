@@ -22,7 +22,7 @@ BUILT = [
 
 @pytest.mark.parametrize("entry", BUILT)
 def test_the_entry_is_what_it_says(entry):
-    verdict = verify(entry.builder(), entry.max_cosine)
+    verdict = verify(catalog.get(entry.name), entry.max_cosine)
     assert verdict.valid, verdict
     assert (verdict.size, verdict.dimension) == (entry.size, entry.dimension)
 

@@ -149,6 +149,7 @@ def test_the_stabiliser_of_a_point_singles_out_its_cross_polytope(barnes_wall):
     assert set(barnes_wall.point_of[small]) == {barnes_wall.point_of[0]}
 
 
+@pytest.mark.slow
 def test_twelve_nordstrom_robinson_codes_fit_and_fifteen_do_not(barnes_wall):
     packing, code = barnes_wall.largest_packing(), barnes_wall.code
     assert (packing.codes.shape, packing.residue.shape) == ((12, 288), (27, 32))

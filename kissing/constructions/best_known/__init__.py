@@ -1,1 +1,1 @@
-"""The best known kissing configurations in dimensions 9 to 21."""
+"""The best known kissing configurations in dimensions 9 to 21 that no other family gives."""

@@ -1,1 +1,1 @@
-"""The fibre tensor product."""
+"""The fibre tensor product, and the inputs of its examples."""

@@ -1,1 +1,1 @@
-"""Codes of the sporadic and unitary groups."""
+"""Codes of the sporadic and unitary groups, and the sections of the Leech shell."""

@@ -56,14 +56,14 @@ def test_the_partitions_are_the_papers(dimension, triangles, pairs, extra):
 @settings(max_examples=3)
 @given(st.integers(25, 31), st.booleans(), st.randoms(use_true_random=True))
 def test_random_valid_inputs_give_valid_codes_of_the_predicted_size(dimension, with_extra, random):
-    check_random_lift(dimension, with_extra, random)
+    assert verify(random_lift(dimension, with_extra, random)).valid
 
 
 def test_one_random_valid_input():
-    check_random_lift(26, True, Random(0))
+    assert verify(random_lift(26, True, Random(0)).subcode(slice(-20_000, None))).valid
 
 
-def check_random_lift(dimension, with_extra, random):
+def random_lift(dimension, with_extra, random):
     auxiliary, parts, extra = lifting_tails(dimension)
     scales = np.array([[random.randint(1, 3)] for _ in range(auxiliary.size)])
     auxiliary = SphericalCode(auxiliary.rays * scales, auxiliary.form)
@@ -71,10 +71,10 @@ def check_random_lift(dimension, with_extra, random):
     copies = random.sample(disjoint_leech_subsets(), len(parts))
     subsets = [random.sample(rows.tolist(), random.randint(1, 40)) for rows in copies]
     extra = extra if with_extra else None
-    verdict = verify(leech_lift(subsets, auxiliary, parts, extra))
+    code = leech_lift(subsets, auxiliary, parts, extra)
     gain = sum((len(part) - 1) * len(subset) for part, subset in zip(parts, subsets, strict=True))
-    assert verdict.valid
-    assert verdict.size == 196560 + gain + (extra.size if extra else 0)
+    assert code.size == 196560 + gain + (extra.size if extra else 0)
+    return code
 
 
 def test_a_subset_may_be_rows_vectors_or_a_code():

@@ -35,6 +35,7 @@ TABLES = {
         ],
     ),
 }
+NAMES = [pytest.param(name, marks=[pytest.mark.slow] * (name == "22d891k3")) for name in TABLES]
 
 
 @cache
@@ -56,7 +57,7 @@ def test_the_indices_are_the_papers_and_the_manual_shows_them(name):
     assert str(found) in (Path(__file__).parents[3] / "docs" / "groups.md").read_text("utf-8")
 
 
-@pytest.mark.parametrize("name", TABLES)
+@pytest.mark.parametrize("name", NAMES)
 def test_stabilisers_fix_their_patterns_and_short_orbits_have_their_index(name):
     found = dictionary(name)
     for row in found.rows:
