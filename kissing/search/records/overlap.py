@@ -62,7 +62,7 @@ def _energy(points: Points, bound: float, gradient: Points, work: Any) -> float:
         drift = max(drift, 2 - 2 * row_dot(units, i, listed_at, i))
     if drift > _SKIN * _SKIN:
         _list_pairs(units, bound - _SKIN, starts, partners)
-        listed_at[:] = units
+        _combine(listed_at, units, 0.0, units)  # a copy
     energy, level = 0.0, points.dtype.type(bound)
     for i in range(len(points)):
         count = np.uint64(0)
@@ -134,7 +134,7 @@ def _descend(
     work = (units, listed_at, *pairs, *rows)
     trial, gradient, trial_gradient = points.copy(), points.copy(), points.copy()
     moves, changes = np.zeros((_MEMORY, size, WIDTH), kind), np.zeros((_MEMORY, size, WIDTH), kind)
-    curvatures, known = np.zeros(_MEMORY), 0
+    curvatures, known = np.zeros(_MEMORY), np.int64(0)
     energy = earlier = _energy(points, bound, gradient, work)
     for iteration in range(1, iterations + 1):
         direction = _direction(gradient, moves, changes, curvatures, known)

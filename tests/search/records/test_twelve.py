@@ -25,16 +25,24 @@ def test_the_core_kisses(shares):
     assert np.triu(gram, 1).max() == pytest.approx(0.5)
 
 
-def test_finishing_mends_a_near_miss_and_refuses_a_crowd():
+@pytest.mark.slow
+def test_finishing_mends_a_near_miss():
     points = catalog.get("12d841k1").unit_vectors()
     near = points + np.random.default_rng(0).normal(0, 1e-4, points.shape)
     assert not verify(SphericalCode(np.rint(near * 1e7).astype(int)), "1/2").valid
     assert str(verify(twelve.finish(near), "1/2")).startswith("valid: 841 points in dimension 12")
+
+
+def test_finishing_spreads_twelve_points_and_refuses_a_crowd():
     thirteen = np.pad(np.random.default_rng(0).normal(size=(13, 3)), ((0, 0), (0, 9)))
+    assert twelve.finish(thirteen[:12]).size == 12
     assert twelve.finish(thirteen) is None
 
 
-def test_chains_that_fail_write_nothing(capsys, tmp_path):
+@pytest.mark.parametrize("settled", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_chains_that_fail_write_nothing(settled, capsys, tmp_path, monkeypatch):
+    if not settled:
+        monkeypatch.setattr(twelve, "descend", lambda points, *_: (points, 1.0))
     status, err = find(capsys, "--seed", 0, "--chains", 2, "--hops", 0, "-o", tmp_path / "out")
     assert status == 3 and "from seed 0 to 1" in err
     assert list(tmp_path.iterdir()) == []
