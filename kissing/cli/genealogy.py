@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 
 
 _WRITING_SHARE = 0.06
+_SUFFIXES = ".npz", ".txt"
 
 
 def register(app: typer.Typer) -> None:
@@ -44,7 +45,7 @@ def _save_codes(codes: Mapping[str, SphericalCode], folder: Path) -> None:
     from kissing.io import save
 
     for name, code in codes.items():
-        for suffix in (".npz", ".txt"):
+        for suffix in _SUFFIXES:
             save(code.replace(name=name), folder / f"{name}{suffix}")
 
 
@@ -137,7 +138,7 @@ def _without(mapping: Mapping[str, Any], key: str) -> dict[str, Any]:
 
 
 def _cell(value: object) -> object:
-    return ("yes" if value else "no") if isinstance(value, bool) else value
+    return ("yes" if value else "no") if isinstance(value, bool) else value or "unknown"
 
 
 def _parse_dimensions(text: str) -> list[int]:
@@ -176,6 +177,29 @@ def _log_levels(update: Callable[[int, int], None]) -> Callable[[str, int, int],
                 print(f"{label}: {total} layer{'s' * (total > 1)}", file=sys.stderr)
 
     return progress
+
+
+class _Shelf:
+    """Saves and describes a hunt's codes as they come, so that its end has no work left."""
+
+    def __init__(self, table: tuple[PublishedBound, ...], folder: Path | None) -> None:
+        self.table, self.folder = table, folder
+        self.results: dict[Any, dict[str, Any]] = {}
+
+    def update(self, finds: list[Find]) -> list[dict[str, Any]]:
+        current = {(find.recipe, find.max_cosine): find for find in finds}
+        for key, find in current.items():
+            if key not in self.results:
+                if self.folder is not None:
+                    _save_codes({_name(find): find.code}, self.folder)
+                self.results[key] = _describe(find, self.table)
+        results = [self.results[key] for key in current]
+        for key in self.results.keys() - current.keys():
+            name = self.results.pop(key)["name"]
+            if self.folder is not None and all(name != result["name"] for result in results):
+                for suffix in _SUFFIXES:
+                    (self.folder / f"{name}{suffix}").unlink(missing_ok=True)
+        return results
 
 
 def _describe(find: Find, table: tuple[PublishedBound, ...]) -> dict[str, Any]:
@@ -250,7 +274,7 @@ def hunt_command(
     goals: Any = None if cosines is None else parse_cosines(cosines)
     if angles is not None:
         goals = [parse_bound(None, angle, "down") for angle in split_list(angles)]
-    found = Finds()
+    found, shelf = Finds(), _Shelf(published, out)
     with suppress(TimeUp), time_limit(seconds, began) as deadline:
         code = resolve_code(spec, **reading)
         if table_only:
@@ -272,10 +296,9 @@ def hunt_command(
                 progress=_log_levels(update),
                 workers=1 if workers is None and cluster is None else workers,
                 cluster=cluster,
+                on_change=shelf.update,
             )
-    if out is not None:
-        _save_codes({_name(find): find.code for find in found}, out)
-    results = [_describe(find, published) for find in found]
+    results = shelf.update(found) if found else []
     if as_json:
         print_json({"parent": spec, "seed": seed, "complete": found.complete, "bounds": results})
     elif not found and found.complete:

@@ -15,6 +15,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from kissing.core import SphericalCode
+from kissing.core.invariants import first_statistic
 from kissing.errors import InputError
 from kissing.exact import ExactArray, independent_rows, null_space
 from kissing.genealogy.arguments import check_code, check_count
@@ -35,7 +36,7 @@ class _Node:
     points: Indices
     code: SphericalCode
     tight_frame: bool
-    distance_invariant: bool
+    distance_invariant: bool | None
 
 
 class _Clock:
@@ -54,6 +55,11 @@ class _Clock:
         over = self.left() < kept
         self.complete &= not over
         return over
+
+    def check(self, *progress: object) -> None:
+        """A progress callback that ends the stage when the time is up."""
+        if self.is_over():
+            raise TimeUp
 
     @contextmanager
     def stage(self) -> Iterator[None]:
@@ -90,7 +96,8 @@ def genealogy(
         code: The parent.
         seed: Equal seeds give equal graphs, unless the time runs out.
         seconds: The budget of the search and its exact checks. `graph["complete"]` says whether
-            it was enough. If not, nodes and edges are missing, but those that are there hold.
+            it was enough. If not, nodes and edges are missing, but those that are there hold,
+            and `distance_invariant` may be None for a parent of over 20000 points.
         width: The beam takes this many large flats in each dimension, and as many regular ones.
             The default is 12, and 3 for a parent of over 20000 points.
         keep: Each dimension has this many of the largest descendants that pass the filters, and
@@ -121,7 +128,11 @@ def genealogy(
     # The matrices are small, and on a busy machine BLAS threads only wait for each other.
     with threadpool_limits(1, "blas"):
         survey = Survey(code.unit_vectors(), seed, width)
-        nodes = {survey.root: _exact_node(code, survey.root, np.arange(code.size))}
+        whole, root = np.arange(code.size), survey.root
+        # A large parent's own distances can take longer than all the rest, so they come last.
+        late = code.size > _LARGE_PARENT and root.statistics == 1
+        invariant = None if late else _is_invariant(code, root, whole)
+        nodes = {root: _Node(root, whole, code, code.is_tight_frame(), invariant)}
         kept = 0 if seconds is None else max(0, (1 - _SURVEY_SHARE) * clock.left())
         with clock.stage():
             inner = distance_invariant or tight_frame
@@ -129,14 +140,20 @@ def genealogy(
         named = _named_flats(survey, [include] if isinstance(include, str) else include, clock)
         with clock.stage():
             for flat in _candidates(survey, named, keep, passes):
-                if clock.is_over():
-                    break
-                node = _exact_node(code, flat, closure(code, code.rays[flat.points]))
-                wanted = flat in named or passes(node.distance_invariant, node.tight_frame)
-                twins = (_match(node.code, other.code, clock) for other in nodes.values())
+                clock.check()
+                part = code.subcode(points := closure(code, code.rays[flat.points]))
+                invariant = _is_invariant(part, flat, points, clock.check)
+                node = _Node(flat, points, part, part.is_tight_frame(), invariant)
+                wanted = flat in named or passes(invariant, node.tight_frame)
+                twins = (_match(part, other.code, clock) for other in nodes.values())
                 if wanted and all(twin is None for twin in twins) and not clock.is_over():
                     nodes[flat] = node
         graph = _diagram(code, survey, [nodes[f] for f in survey.inclusions if f in nodes], clock)
+        if late:
+            with clock.stage():
+                clock.check()
+                invariant = _is_invariant(code, root, whole, clock.check)
+                graph.nodes[graph.graph["parent"]]["distance_invariant"] = invariant
     end_alarm()
     graph.graph.update(seed=seed, complete=clock.complete)
     return graph
@@ -172,12 +189,12 @@ def closure(code: SphericalCode, rays: ExactArray) -> Indices:
     return np.flatnonzero((code.rays @ normals.T).is_zero().all(axis=1))
 
 
-def _exact_node(parent: SphericalCode, flat: Flat, points: Indices) -> _Node:
-    code = parent.subcode(points)
-    # Distance distributions that differ in floats, far beyond rounding, need no exact count.
+def _is_invariant(
+    code: SphericalCode, flat: Flat, points: Indices, progress: Progress | None = None
+) -> bool:
+    """Distance distributions that differ in floats, far beyond rounding, need no exact count."""
     may_agree = flat.statistics == 1 or not np.array_equal(points, flat.points)
-    invariant = may_agree and len(code.first_statistic()) == 1
-    return _Node(flat, points, code, code.is_tight_frame(), invariant)
+    return may_agree and len(first_statistic(code, progress=progress)) == 1
 
 
 def _match(source: SphericalCode, target: SphericalCode, clock: _Clock) -> Indices | None:

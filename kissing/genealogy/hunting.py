@@ -87,6 +87,7 @@ def hunt(
     progress: Callable[[str, int, int], None] | None = None,
     workers: int | None = 1,
     cluster: str | None = None,
+    on_change: Callable[[list[Find]], object] | None = None,
 ) -> Finds:
     """Search the layers of `parent` for large codes, by ascending dimension and cosine.
 
@@ -111,6 +112,7 @@ def hunt(
         progress: Called with a label, the layers done and the layers in all, of one dimension.
         workers: How many layers are filled at once; None is one a core.
         cluster: The address of a Ray cluster to fill them on.
+        on_change: Called with all the verified bounds, whenever they change.
 
     >>> from kissing.constructions import root_system
     >>> [bound.size for bound in hunt(root_system("E8"), [6], ["1/4"])]
@@ -129,8 +131,8 @@ def hunt(
         raise InputError("a hunt needs a number of rounds or a time limit")
     goals = _goals(parent, dimensions, cosines, table)
     limits = int(largest_frame), int(largest_relaxed)
-    job = _Hunt(parent, Filler(parent.unit_vectors(), goals, int(seed), *limits), int(width))
-    job.rounds, job.progress = rounds, progress
+    filler = Filler(parent.unit_vectors(), goals, int(seed), *limits)
+    job = _Hunt(parent, filler, int(width), rounds, progress, on_change or (lambda bounds: None))
     if folder is not None:
         _check_folder(job, Path(folder), resume)
     run = run_job(job, options, seconds=seconds)
@@ -178,15 +180,19 @@ def _listed(cosines: Iterable[NumberLike]) -> list[NumberLike]:
     return list(cosines)
 
 
+@dataclass(eq=False)
 class _Hunt(Job):
     """An episode fills one layer. Its proposals wait for the verifier, and then join `bounds`."""
 
     name, objective = "hunt", "number of bounds"
+    parent: SphericalCode
+    filler: Filler
+    width: int
     rounds: int | None
     progress: Callable[[str, int, int], None] | None
+    on_change: Callable[[list[Find]], object]
 
-    def __init__(self, parent: SphericalCode, filler: Filler, width: int) -> None:
-        self.parent, self.filler, self.width = parent, filler, width
+    def __post_init__(self) -> None:
         self.bounds: list[Find] = []
         self.waiting: list[tuple[int, Proposal]] = []
         self.unfinished: set[int] = set()
@@ -223,6 +229,9 @@ class _Hunt(Job):
             if (find := self._verified(recipe, goal, int(item["round"]))) is None:
                 raise InputError(f"a stored code does not keep its bound of {goal}")
             self.bounds.append(find)
+
+    def begin(self) -> None:
+        self.on_change(self.bounds)
 
     def player(self) -> Filler:
         return self.filler
@@ -289,6 +298,7 @@ class _Hunt(Job):
             if find is not None and (find.dimension, find.size) == (dimension, size):
                 outdone = {id(b) for b in rivals if b.size <= size and b.max_cosine >= goal}
                 self.bounds = [*(b for b in self.bounds if id(b) not in outdone), find]
+                self.on_change(self.bounds)
 
     def _verified(self, recipe: Recipe, goal: Number, round_: int) -> Find | None:
         try:

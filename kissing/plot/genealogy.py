@@ -66,7 +66,7 @@ def plot_genealogy(graph: nx.DiGraph) -> Figure:
         axes.plot(x[edge], y[edge], color="#5b6570", linewidth=0.9, zorder=1)
     shown = set()
     for index, (node, facts) in enumerate(graph.nodes(data=True)):
-        kind = facts["distance_invariant"], facts["tight_frame"]
+        kind = bool(facts["distance_invariant"]), facts["tight_frame"]
         shown.add(kind)
         box: dict[str, Any] = {"boxstyle": "round", "fc": _KINDS[kind][1], "ec": "#38414a"}
         axes.text(x[index], y[index], node.name, ha="center", va="center", size=10, bbox=box)

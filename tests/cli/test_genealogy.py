@@ -3,6 +3,7 @@
 import json
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -154,6 +155,8 @@ def test_a_hunt_saves_its_codes_and_resumes(run):
     _, out, err = run(*SMALL_HUNT, "-o", "out", "--resume", "--rounds", 2, "--json")
     assert "round 1" not in err
     assert out == run(*SMALL_HUNT, "--rounds", 2, "--json")[1]
+    names = {bound["name"] for bound in json.loads(out)["bounds"]}
+    assert {path.stem for path in Path("out").glob("*.txt")} == names
 
 
 def test_find_hunted_tells_a_found_recipe_from_another(run, monkeypatch):

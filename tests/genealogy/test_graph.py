@@ -119,6 +119,13 @@ def test_the_alarm_in_any_stage_leaves_a_checked_graph(monkeypatch, stage, calls
     assert_sound(graph, parent)
 
 
+def test_a_large_parent_has_its_own_distances_counted_last(monkeypatch):
+    monkeypatch.setattr("kissing.genealogy.graph._LARGE_PARENT", 10)
+    for seconds, known in (None, True), (1e-9, None):
+        graph = genealogy(root_system("A3"), seconds=seconds)
+        assert graph.nodes[graph.graph["parent"]]["distance_invariant"] is known
+
+
 @pytest.mark.parametrize(
     "options", [{"seed": -1}, {"seconds": 0}, {"width": 0}, {"keep": 1.5}, {"include": ["9d9"]}]
 )
