@@ -14,10 +14,10 @@ from kissing.constructions import leech_link
 from kissing.constructions.sporadic.fi22 import fi22_blocks, fi22_code
 from kissing.core import SphericalCode, verify
 from kissing.errors import InputError, VerificationError
-from kissing.genealogy.arguments import check_code
 from kissing.genealogy.flats import Indices
 from kissing.genealogy.graph import closure, genealogy
 from kissing.groups import isometry
+from kissing.groups.linear import require_code
 
 Table = NDArray[np.int16]
 
@@ -39,7 +39,7 @@ class FischerGeometry:
     """
 
     def __init__(self, code: SphericalCode) -> None:
-        check_code(code)
+        require_code(code)
         if (code.dimension, code.size) != (22, 891) or not verify(code, "1/4").valid:
             raise InputError(f"the Fischer geometry needs a copy of 22d891k3, not {code!r}")
         self.code = code

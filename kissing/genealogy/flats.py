@@ -11,8 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from kissing.numerical.points import Floats, Indices
 
 TOLERANCE = 1e-8
 _FULL_STATISTIC = 600  # A larger flat has the first statistic of a sample of its points taken.
@@ -73,6 +72,14 @@ def runs(values: Floats) -> tuple[Indices, Indices]:
     order = np.argsort(values)
     breaks = np.flatnonzero(np.diff(values[order]) > TOLERANCE / 100) + 1
     return order, np.concatenate([[0], breaks, [len(values)]])
+
+
+def firsts(values: Floats) -> Indices:
+    """The first position of each different value, ascending."""
+    if not len(values):
+        return np.arange(0)
+    order, bounds = runs(values)
+    return np.sort(np.minimum.reduceat(order, bounds[:-1]))
 
 
 def probe(length: int) -> Floats:

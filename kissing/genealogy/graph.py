@@ -18,12 +18,12 @@ from kissing.core import SphericalCode
 from kissing.core.invariants import first_statistic
 from kissing.errors import InputError
 from kissing.exact import ExactArray, independent_rows, null_space
-from kissing.genealogy.arguments import check_code, check_count
 from kissing.genealogy.flats import Flat, Indices
 from kissing.genealogy.survey import Progress, Survey
 from kissing.groups import OutOfReach, isometry
+from kissing.groups.linear import require_code
 from kissing.groups.symmetry_group import require_distinct_points
-from kissing.runs.budget import TimeUp, deadline_after, end_alarm
+from kissing.runs.budget import TimeUp, check_count, deadline_after, end_alarm
 
 _LARGE_PARENT = 20_000
 _ISOMETRY_SECONDS = 20
@@ -114,7 +114,7 @@ def genealogy(
     ['6d72', '5d40', '5d30', '4d24']
     """
     clock = _Clock(seconds)
-    check_code(code)
+    require_code(code, "the parent")
     if width is None:
         width = 12 if code.size <= _LARGE_PARENT else 3
     check_count("seed", seed, 0)

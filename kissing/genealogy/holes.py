@@ -10,17 +10,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kissing.genealogy.flats import (
-    TOLERANCE,
-    Floats,
-    Indices,
-    normalised,
-    probe,
-    runs,
-    stable_key,
-)
+from kissing.genealogy.flats import TOLERANCE, firsts, normalised, probe, runs, stable_key
 from kissing.genealogy.layers import Layer, merit
 from kissing.genealogy.recipe import Recipe, affine_basis
+from kissing.numerical.points import Floats, Indices, largest_cosine
 
 Source = tuple[str, int | tuple[int, ...]]
 """The field of a `Recipe` that a hole belongs in, and its entry there."""
@@ -59,22 +52,13 @@ class Holes:
 
 def _distinct(vectors: Floats) -> Indices:
     """The first position of each different row, ascending."""
-    if not len(vectors):
-        return np.arange(0)
-    order, bounds = runs(vectors @ probe(vectors.shape[1]))
-    return np.sort(np.minimum.reduceat(order, bounds[:-1]))
+    return firsts(vectors @ probe(vectors.shape[1]))
 
 
 def _sorted(vectors: Floats, depths: Floats, sources: list[Source]) -> Holes:
     kept = _distinct(vectors)
     kept = kept[np.argsort(stable_key(depths[kept]), kind="stable")][:_MOST_HOLES]
     return Holes(vectors[kept], depths[kept], [sources[index] for index in kept])
-
-
-def largest_cosine(vectors: Floats) -> float:
-    cosines = vectors @ vectors.T
-    np.fill_diagonal(cosines, -1)
-    return float(cosines.max())
 
 
 def _deep_enough(units: Floats, span: Floats, vectors: Floats, bound: float) -> Indices:

@@ -19,14 +19,14 @@ from kissing.core import Problem, SphericalCode
 from kissing.core.angle import as_bound
 from kissing.errors import InputError, KissingError, VerificationError
 from kissing.exact import Number, NumberLike, number
-from kissing.genealogy.arguments import check_code, check_count
 from kissing.genealogy.filling import Filler, Proposal, Sizes, Step
 from kissing.genealogy.flats import probe, stable_key
 from kissing.genealogy.layers import LayerBeam
 from kissing.genealogy.published import PublishedBound, published_bounds
 from kissing.genealogy.recipe import Recipe
+from kissing.groups.linear import require_code
 from kissing.runs import Job, RunFolder, RunOptions, run_job
-from kissing.runs.budget import deadline_after
+from kissing.runs.budget import check_count, deadline_after
 
 Cosines = Iterable[NumberLike] | Mapping[int, Iterable[NumberLike]]
 
@@ -119,7 +119,7 @@ def hunt(
     [27]
     """
     deadline = deadline_after(seconds)
-    check_code(parent)
+    require_code(parent, "the parent")
     options = RunOptions(folder, bool(resume), workers=workers, cluster=cluster, deadline=deadline)
     check_count("seed", seed, 0)
     check_count("width", width)

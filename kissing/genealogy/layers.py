@@ -16,8 +16,7 @@ import numpy as np
 
 from kissing.genealogy.flats import (
     TOLERANCE,
-    Floats,
-    Indices,
+    firsts,
     hyperplanes,
     normalised,
     principal_axes,
@@ -26,6 +25,7 @@ from kissing.genealogy.flats import (
     stable_key,
 )
 from kissing.genealogy.survey import Survey
+from kissing.numerical.points import Floats, Indices
 
 _BAND = 0.0203  # The beam is shared evenly among bands of cosines of this width.
 _LARGEST_SURVEYED = 10_000
@@ -108,8 +108,7 @@ class LayerBeam:
         # In a lattice shell, the crowded layers are normal to short lattice vectors.
         first, second = rng.integers(len(units), size=(2, 40_000))
         normals = np.vstack([units, units[first] - units[second]])
-        order, bounds = runs(np.abs(normals @ probe(units.shape[1])))
-        self._normals = normals[rng.permutation(np.sort(np.minimum.reduceat(order, bounds[:-1])))]
+        self._normals = normals[rng.permutation(firsts(np.abs(normals @ probe(units.shape[1]))))]
         self._norms = np.einsum("ij,ij->i", self._normals, self._normals)
         self._descendants: dict[int, list[Layer]] = defaultdict(list)
         self._between: dict[int, Slices] = defaultdict(dict)

@@ -1,4 +1,4 @@
-"""A time limit on a whole command: a deadline to aim at, and an alarm for what overruns it."""
+"""Budgets: counts, deadlines, the alarm that holds a whole command to its time, and Ctrl-C."""
 
 from __future__ import annotations
 
@@ -9,12 +9,19 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from kissing.errors import InputError
 
 
 class TimeUp(BaseException):
     """The alarm of `time_limit`. Like Ctrl-C it can come anywhere, and is no `Exception`."""
+
+
+def check_count(name: str, value: Any, least: int = 1) -> None:
+    whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if not whole or value < least:
+        raise InputError(f"{name} must be an integer of at least {least}, not {value!r}")
 
 
 def deadline_after(seconds: float | None, began: float | None = None) -> float:

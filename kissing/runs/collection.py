@@ -75,11 +75,13 @@ class Collection:
     def reload(self) -> None:
         """Take up the folder's codes, which are verified again."""
         if self.folder is not None and (stored := self.folder.best()) is not None:
-            best = self.best = self.problem.accept(stored)
+            try:
+                best = self.best = self.problem.accept(stored)
+                ties = self.folder.codes(self.size)
+                self.codes = {key: self.problem.accept(code) for key, code in ties.items()}
+            except VerificationError as error:
+                raise InputError(f"cannot resume {self.folder.path}: {error}") from None
             self.folder.drop_codes_below(self.size)
-            self.codes = {
-                key: self.problem.accept(code) for key, code in self.folder.codes(self.size).items()
-            }
             if not self.codes:
                 self._enqueue(_Proposal(lambda: best, {}, ""))
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import numbers
 import os
 import time
 from abc import ABC, abstractmethod
@@ -18,7 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from kissing.core import SphericalCode
 from kissing.errors import InputError, KissingError
-from kissing.runs.budget import TimeUp, deadline_after, deferred_interrupt, end_alarm
+from kissing.runs.budget import TimeUp, check_count, deadline_after, deferred_interrupt, end_alarm
 from kissing.runs.cluster import RayWorkers, endpoint
 from kissing.runs.run_folder import RunFolder
 from kissing.runs.workers import InlineWorker, LocalWorkers, Player, Workers, available_cores
@@ -127,10 +126,8 @@ class RunOptions:
 
     def __post_init__(self) -> None:
         for name in ("episodes", "target", "workers", "keep"):
-            value = getattr(self, name)
-            whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
-            if (value is not None or name == "keep") and not (whole and value >= 1):
-                raise InputError(f"{name} must be a positive integer, not {value!r}")
+            if getattr(self, name) is not None or name == "keep":
+                check_count(name, getattr(self, name))
         if not isinstance(self.gpus, int | float) or not self.gpus >= 0:
             raise InputError(f"gpus must be a number that is not negative, not {self.gpus!r}")
         if self.resume and self.out is None:

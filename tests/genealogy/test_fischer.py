@@ -25,6 +25,7 @@ def some(rows, count=3):
     return rows[np.random.default_rng(0).integers(len(rows), size=count)]
 
 
+@pytest.mark.slow
 def test_the_tower_has_the_chain_and_its_side_branches(tower):
     named = {node.name: node for node in tower}
     chain = ["22d891", "21d567", "20d405", "18d243", "12d81", "6d27"]
@@ -53,8 +54,8 @@ def test_the_subcodes_are_the_points_of_the_fischer_graph(geometry):
     ("kind", "shape", "support", "lines"),
     [
         ("lines", (59136, 3), "12d81k3", 1),
-        ("affine_planes", (197120, 9), "18d243k3", 12),
-        ("dual_affine_planes", (1995840, 6), "16d153k3", 4),
+        pytest.param("affine_planes", (197120, 9), "18d243k3", 12, marks=pytest.mark.slow),
+        pytest.param("dual_affine_planes", (1995840, 6), "16d153k3", 4, marks=pytest.mark.slow),
     ],
 )
 def test_lines_and_planes(geometry, kind, shape, support, lines):
@@ -67,12 +68,14 @@ def test_lines_and_planes(geometry, kind, shape, support, lines):
         assert isometry(geometry.support(row), catalog.get(support))
 
 
+@pytest.mark.slow
 def test_each_support_carries_two_affine_planes(geometry):
     weights = np.random.default_rng(0).integers(2**54, size=891)[geometry.subcodes].sum(axis=1)
     counts = np.unique(weights[geometry.affine_planes].sum(axis=1), return_counts=True)[1]
     assert (len(counts), set(counts)) == (98560, {2})
 
 
+@pytest.mark.slow
 def test_the_sunflower(geometry):
     flower = geometry.sunflower()
     assert sorted(np.concatenate([flower.core, *flower.petals])) == list(range(891))

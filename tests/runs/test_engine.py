@@ -100,6 +100,13 @@ def test_a_torn_line_of_metrics_is_dropped_and_a_damaged_checkpoint_is_named(tmp
     assert Game().run(PROBLEM, episodes=1, out=tmp_path, resume=True).best.size >= first.best.size
 
 
+def test_a_stored_best_code_is_not_trusted(tmp_path):
+    Game().run(PROBLEM, episodes=1, out=tmp_path)
+    RunFolder(tmp_path).save_best(root_system("E8"))
+    with pytest.raises(InputError, match="cannot resume"):
+        Game().run(PROBLEM, episodes=2, out=tmp_path, resume=True)
+
+
 def test_a_folder_of_version_1_resumes(tmp_path):
     folder = RunFolder(shutil.copytree(STORED, tmp_path / "run"))
     stored = folder.configuration()

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from kissing.search.game.bit_graph import BitGraph
+from kissing.combinatorics.bit_graph import BitGraph
 from kissing.search.game.enumeration import enumerate_shadows
 from kissing.search.game.rules import Floats, Indices, Rules, within
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from kissing.search.game.compiling import kernel
+from kissing.combinatorics.kernels import kernel
 from kissing.search.game.rules import TOLERANCE, Floats, Indices
 
 DROPPED = 1 << 30

@@ -79,7 +79,7 @@ def play_episode(
     episode: Episode, space: Space, settings: GameSettings, corrector: Corrector | None
 ) -> Report:
     """The paper's WorkerEpisode. It depends on nothing but its arguments."""
-    from kissing.search.game.bit_graph import compile_tabu
+    from kissing.combinatorics.bit_graph import compile_tabu
     from kissing.search.game.filler import Filler
     from kissing.search.game.openings import Opener
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from kissing.combinatorics.bit_graph import BitGraph
 from kissing.search.game.backend import Frame, NumbaBackend
-from kissing.search.game.bit_graph import BitGraph
 from kissing.search.game.enumeration import DROPPED, grow_flag
 from kissing.search.game.positions import FLAT, Position, Space
 from kissing.search.game.rules import Floats, Indices, point_windows

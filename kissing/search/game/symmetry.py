@@ -12,7 +12,7 @@ from itertools import islice
 import numpy as np
 
 from kissing.combinatorics import orbit_labels
-from kissing.search.game.bit_graph import BitGraph
+from kissing.combinatorics.bit_graph import BitGraph
 from kissing.search.game.filler import Filler
 from kissing.search.game.positions import FLAT, Position, locate
 from kissing.search.game.rules import Floats, Indices, within

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from kissing import Problem, verify
 from kissing.cli.common import parse_cosines
+from kissing.combinatorics.bit_graph import BitGraph
 from kissing.constructions import root_system
 from kissing.exact import ExactArray, inverse, number, row_products
-from kissing.search.game.bit_graph import BitGraph
 from kissing.search.game.filler import Filler
 from kissing.search.game.openings import Opener
 from kissing.search.game.positions import GramSpace, Position, ShellSpace

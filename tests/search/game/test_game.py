@@ -12,8 +12,9 @@ from kissing.constructions import root_system
 from kissing.exact import concatenate, number
 from kissing.groups import canonical_form
 from kissing.search import Game, RunFolder, decompose, discover_cosines
-from kissing.search.game import discovery
+from kissing.search.game import discovery, episode
 from kissing.search.game import strategy as game_module
+from kissing.search.game.labels import label_of_core
 
 ROOTS, QUARTER, THIRDS = "-1,0,+-1/2", "-1/2,-1/8,1/4", "-1,0,+-1/3"
 QUARTERS = "-1,0,+-1/4,+-1/2"
@@ -109,16 +110,34 @@ def test_inside_a_code_that_is_not_antipodal_from_a_start():
 
 @pytest.mark.parametrize(
     ("dimension", "cap", "size", "cosines"),
-    [(8, "1/2", 240, ROOTS), (12, "1/4", 81, QUARTER), (3, "1/sqrt(5)", 12, "-1,+-1/sqrt(5)")],
+    [
+        pytest.param(8, "1/2", 240, ROOTS, marks=slow),
+        pytest.param(12, "1/4", 81, QUARTER, marks=slow),
+        (3, "1/sqrt(5)", 12, "-1,+-1/sqrt(5)"),
+    ],
 )
 def test_discovery(dimension, cap, size, cosines):
     found = discover_cosines(Problem(dimension, cap), episodes=2000, target=size, keep=1)
     assert found == parse_cosines(cosines)
 
 
+@slow
 def test_the_search_in_coordinates_alone_finds_the_cosines_of_e8():
     observed = discovery.observed_cosines(8, 0.5, seed=0)
     assert set(parse_cosines(ROOTS)) <= set(discovery.frequent_cosines(observed, number("1/2")))
+
+
+def test_a_core_that_only_rounding_makes_definite_costs_one_episode(monkeypatch):
+    """Three unit vectors at cosine -1/2 are dependent, which floats can miss."""
+    angles = 2 * np.pi / 3 * np.arange(3)
+    flat = np.column_stack([np.cos(angles), np.sin(angles), [0, 0, 1e-8]])
+    assert np.linalg.det(flat) != 0
+    cores = [flat]
+    monkeypatch.setattr(
+        episode, "label_of_core", lambda core: label_of_core(cores.pop() if cores else core)
+    )
+    result = Game().run(problem(4, ROOTS), episodes=30)
+    assert not cores and result.best.size == 24 and "mean_size" not in result.metrics[0]
 
 
 def test_tangent_points():
@@ -130,7 +149,7 @@ def test_tangent_points():
 
 
 @slow
-def test_sampling_finds_31_codes_of_81_points_and_the_star():
+def test_sampling_finds_31_codes_of_81_points_and_the_tensor_product():
     result = Game().run(problem(12, QUARTER), episodes=1200, stop_at_bound=False)
     forms = {canonical_form(code) for code in result.codes}
     assert len(forms) == len(result.codes) >= 31
@@ -138,6 +157,7 @@ def test_sampling_finds_31_codes_of_81_points_and_the_star():
     assert all(verify(code, "1/4").valid and code.size == 81 for code in result.codes)
 
 
+@slow
 def test_the_default_search_loads_no_catalogue_no_torch_and_no_ray():
     script = (
         "import sys; from kissing import Problem; from kissing.search import Game\n"
@@ -175,6 +195,7 @@ def test_bad_settings(settings, message):
         Game(**settings).run(problem(4, ROOTS), episodes=1)
 
 
+@slow
 def test_sampling_at_the_bound_varies_each_kind_and_resumes_exactly(tmp_path):
     task, options = problem(12, QUARTER), {"stop_at_bound": False}
     whole = Game().run(task, episodes=60, out=tmp_path / "a", **options)
