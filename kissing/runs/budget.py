@@ -47,6 +47,9 @@ def time_limit(seconds: float | None, began: float | None = None) -> Iterator[fl
     """
     end = deadline_after(seconds, began)
     seconds = seconds or 0
+    # How long the program took to start tells how long it will take to exit, on this machine now.
+    if began is not None:
+        end -= min(0.3 * (time.monotonic() - began), 0.1 * seconds, 2)
     deadline, alarm = end - min(0.08 * seconds, 3), end + max(-0.04 * seconds, 0.05 * seconds - 2)
     if not (seconds and _handles_alarm(signal.SIG_DFL)):
         yield deadline

@@ -35,7 +35,7 @@ def main(folder):
         result = Game().run(problem, out=folder, episodes=150, **options)
         seen = {"size": result.best.size, "episodes": result.episodes}
         found = hunt(
-            root_system("E7"), [6], ["1/4"], width=2, cluster=cluster.address, workers=None
+            root_system("E7"), [6], ["1/4"], width=4, cluster=cluster.address, workers=None
         )
         seen["hunted"] = found[0].size
 
