@@ -26,7 +26,6 @@ RELEASES = {
 # Defaults that are now written otherwise, and give what they gave: the promise, and why.
 SAME_MEANING = {
     "kissing bound levenshtein --max-cos": "it is 1/2 unless --min-angle is given",
-    "kissing.io.load": "kissing.load passes everything but a catalogue name on to it",
 }
 SLOW_ANSWERS = ("reproduce", "search", "genealogy", "hunt")
 
