@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -27,7 +26,7 @@ from kissing.exact import (
 from kissing.exact.extension import join
 
 if TYPE_CHECKING:
-    from kissing.core.gram import GramMatrix
+    from kissing.core.invariants import GramMatrix
 
 MAX_PRODUCTS = 500_000_000
 _KEEP: Any = object()
@@ -155,11 +154,7 @@ class SphericalCode:
 
     def max_cosine(self) -> Any:
         """The exact largest cosine over all pairs, as a sympy number; None for a single point."""
-        from kissing.core.verifier import verify
-
-        if "max_cosine" not in self._known:
-            self._known["max_cosine"] = verify(self).max_cosine
-        return self._known["max_cosine"]
+        return _invariants().max_cosine(self)
 
     def unit_vectors(self) -> NDArray[np.float64]:
         """Float coordinates in an orthonormal basis of the span, of shape `(size, dimension)`."""
@@ -168,9 +163,7 @@ class SphericalCode:
 
     def gram(self, *, normalized: bool = True) -> GramMatrix:
         """The exact matrix of cosines, or of the rays' own products if not `normalized`."""
-        from kissing.core.gram import GramMatrix
-
-        return GramMatrix.of_code(self, normalized=normalized)
+        return _invariants().GramMatrix.of_code(self, normalized=normalized)
 
     def cosines(self) -> tuple[Any, ...]:
         """The cosines between different points, ascending, as sympy numbers."""
@@ -269,8 +262,10 @@ class SphericalCode:
 
 
 def _invariants() -> Any:
-    """The module of invariants, which imports this one and is slow to load."""
-    return import_module("kissing.core.invariants")
+    """The one seam through which a code's methods reach the modules that are built on it."""
+    from kissing.core import invariants
+
+    return invariants
 
 
 def _checked_rays(data: ArrayLike) -> ExactArray:

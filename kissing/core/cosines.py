@@ -332,7 +332,7 @@ class _Counter:
 
     def _compiled(self, keys: _Keys, left: Integers, tiles: list[Any]) -> Integers | None:
         """The counts, or None if a key turns up that has no label yet."""
-        from kissing.core.invariants.kernels import count_labels
+        from kissing.core.kernels import count_labels
 
         left = left.astype(keys.float_type)
         counts = np.zeros((len(left), len(self.labels) + 1), np.int32)

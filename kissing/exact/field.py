@@ -37,12 +37,14 @@ class NumberField(ABC):
     @staticmethod
     def of_polynomial(coefficients: Sequence[int], near: float) -> NumberField:
         """The field of the real root closest to `near`. Coefficients ascend from the constant."""
-        from kissing.exact.scalar import real_roots
-
-        roots = real_roots(coefficients)
+        roots = [
+            (abs(midpoint(ball) - near), factor, index)
+            for factor in irreducible_factors(coefficients)
+            for index, ball in enumerate(real_root_balls(factor, 64))
+        ]
         if not roots:
             raise InputError(f"the polynomial {list(coefficients)} has no real root")
-        return min(roots, key=lambda root: abs(float(root) - near)).field
+        return root_of(*min(roots)[1:])[1]
 
     @staticmethod
     def from_json(data: Any) -> NumberField:
@@ -282,6 +284,28 @@ def split_square(value: int) -> tuple[int, int]:
     for prime, power in powers.items():
         root, free = root * prime ** (power // 2), free * prime ** (power % 2)
     return root, free
+
+
+def irreducible_factors(coefficients: Sequence[int]) -> list[tuple[int, ...]]:
+    """The distinct factors of an integer polynomial. Coefficients ascend from the constant."""
+    import flint
+
+    check_degree(len(coefficients) - 1)
+    factors = flint.fmpz_poly([int(c) for c in coefficients]).factor()[1]
+    return [tuple(map(int, factor.coeffs())) for factor, _ in factors]
+
+
+def root_of(factor: tuple[int, ...], index: int) -> tuple[list[Fraction], NumberField]:
+    """Real root number `index` of an irreducible factor: its coefficients, and its field."""
+    *low, lead = factor
+    if len(low) == 1:
+        return [Fraction(-low[0], lead)], RATIONALS
+    if len(low) == 2:
+        root, free = split_square(low[1] ** 2 - 4 * lead * low[0])
+        parts = -low[1], root if index else -root
+        return [Fraction(part, 2 * lead) for part in parts], square_root_field(frozenset([free]))
+    monic = (*(c * lead ** (len(low) - 1 - k) for k, c in enumerate(low)), 1)
+    return [Fraction(int(k == 1), lead) for k in range(len(low))], PolynomialField(monic, index)
 
 
 def real_root_balls(polynomial: Sequence[int], bits: int) -> list[Any]:

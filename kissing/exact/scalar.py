@@ -15,10 +15,10 @@ from kissing.exact.extension import Embedding, adjoin_square_root, clear_denomin
 from kissing.exact.field import (
     RATIONALS,
     NumberField,
-    PolynomialField,
     SquareRootField,
-    check_degree,
+    irreducible_factors,
     real_root_balls,
+    root_of,
     split_square,
     square_root_field,
 )
@@ -237,7 +237,7 @@ def number(value: NumberLike) -> Number:
     if isinstance(value, numbers.Rational):
         return Number([Fraction(int(value.numerator), int(value.denominator))])
     if isinstance(value, str):
-        from kissing.exact.parser import parse_number
+        from kissing.exact.parser import parse_number  # the one import from above
 
         return parse_number(value)
     if isinstance(value, numbers.Real):
@@ -300,23 +300,11 @@ def flat_sqrt(value: Number) -> Number | None:
 
 def real_roots(coefficients: Sequence[int]) -> list[Number]:
     """The distinct real roots, ascending, of an integer polynomial given from the constant up."""
-    import flint
-
-    check_degree(len(coefficients) - 1)
-    roots = []
-    for factor, _ in flint.fmpz_poly([int(c) for c in coefficients]).factor()[1]:
-        *low, lead = (int(c) for c in factor.coeffs())
-        if len(low) == 1:
-            roots.append(number(Fraction(-low[0], lead)))
-        elif len(low) == 2:
-            discriminant = low[1] ** 2 - 4 * lead * low[0]
-            signs = (-1, 1) if discriminant > 0 else ()
-            roots += [(sign * sqrt(discriminant) - low[1]) / (2 * lead) for sign in signs]
-        else:
-            monic = (*(c * lead ** (len(low) - 1 - k) for k, c in enumerate(low)), 1)
-            generator = [Fraction(int(k == 1), lead) for k in range(len(low))]
-            for index in range(len(real_root_balls(monic, 64))):
-                roots.append(Number(generator, PolynomialField(monic, index)))
+    roots = [
+        Number(*root_of(factor, index))
+        for factor in irreducible_factors(coefficients)
+        for index in range(len(real_root_balls(factor, 64)))
+    ]
     bits = 64
     while True:
         near = [root.approximate(bits) for root in roots]

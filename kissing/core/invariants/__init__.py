@@ -1,5 +1,6 @@
 """Exact invariants of a code. Each is also a method of `SphericalCode`."""
 
+from kissing.core.gram import GramMatrix
 from kissing.core.invariants.designs import design_strength, is_balanced
 from kissing.core.invariants.distances import (
     CosineTable,
@@ -12,12 +13,14 @@ from kissing.core.invariants.distances import (
     distance_distribution,
     first_statistic,
     is_antipodal,
+    max_cosine,
 )
 from kissing.core.invariants.frames import is_tight_frame, spectrum
 
 __all__ = [
     "CosineTable",
     "FirstStatistic",
+    "GramMatrix",
     "contact_degrees",
     "contact_graph",
     "cosine_ranks",
@@ -29,5 +32,6 @@ __all__ = [
     "is_antipodal",
     "is_balanced",
     "is_tight_frame",
+    "max_cosine",
     "spectrum",
 ]

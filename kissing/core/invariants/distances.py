@@ -73,6 +73,13 @@ def cosines(code: SphericalCode, *, progress: Progress | None = None) -> tuple[A
     return counted.values[: _largest(counted) + 1]
 
 
+def max_cosine(code: SphericalCode) -> Any:
+    """The exact largest cosine over all pairs, as a sympy number; None for a single point."""
+    if "max_cosine" not in code._known:
+        code._known["max_cosine"] = verify(code).max_cosine
+    return code._known["max_cosine"]
+
+
 def _largest(counted: Census) -> int:
     """The place of the largest cosine between different points; -1 for a single point."""
     repeats = any(counts[-1] > 1 for _, counts in counted.classes)

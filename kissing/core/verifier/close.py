@@ -62,7 +62,7 @@ class CloseCalls:
                     self.scan.offer(cosine, *pair)
 
     def _without_smaller(self, pairs: Indices, count: int) -> Indices:
-        from kissing.core.verifier.kernels import excesses
+        from kissing.core.kernels import excesses
 
         assert self.scan.best is not None
         size, dimension = self.rows.rays.shape
@@ -125,7 +125,7 @@ class TieSieve:
         self.residues: list[tuple[NDArray[np.int32], NDArray[np.int32], Integers]] = []
 
     def tied(self, pairs: Indices, cosine: Cosine) -> NDArray[np.bool_]:
-        from kissing.core.verifier.kernels import keep_ties
+        from kissing.core.kernels import keep_ties
 
         square = ExactArray.of([cosine.signed_square])
         top, bottom = in_one_field(self.generic, square)[0][1]

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from kissing.core.angle import AngleBound, Bound, Cosine, given_bound, rounded_bound
 from kissing.core.code import SphericalCode
+from kissing.core.gram import GramMatrix
 from kissing.core.measures import angle_and_distance, cosine_text, separation_text
 from kissing.core.verifier.rows import count_directions
 from kissing.core.verifier.scan import scan_pairs
 from kissing.core.verifier.state import Progress, Scan
 from kissing.errors import InputError, VerificationError, printable
 from kissing.exact import Number, NumberLike, number, rank
-
-if TYPE_CHECKING:
-    from kissing.core.gram import GramMatrix
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,6 +1,8 @@
-"""The compiled loops of the two sieves in `close`."""
+"""The compiled loops of the verifier's two sieves, and of the census of a large code."""
 
 from __future__ import annotations
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,3 +55,19 @@ def keep_ties(
             product %= prime
             square, scale = product * product % prime, norms[i] * norms[j] % prime
             tied[place] = (square * bottom - scale * top) % prime == 0
+
+
+@njit(cache=True, nogil=True)
+def count_labels(keys: Any, lookup: Any, counts: Any) -> None:
+    """Add one to `counts[i, lookup[key] + 1]` for each key in row `i`; the keys are whole floats.
+
+    Four rows advance together, so that one increment need not wait for the one before it.
+    """
+    height, width = keys.shape
+    for top in range(0, height - 3, 4):
+        for j in range(width):
+            for i in range(top, top + 4):
+                counts[i, np.uint32(lookup[np.uint32(keys[i, j])] + 1)] += 1
+    for i in range(height - height % 4, height):
+        for j in range(width):
+            counts[i, np.uint32(lookup[np.uint32(keys[i, j])] + 1)] += 1
