@@ -15,7 +15,6 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
-import flint
 from flint import fmpq, fmpq_poly
 
 from kissing.bounds import gegenbauer
@@ -26,6 +25,7 @@ from kissing.bounds.levenshtein import levenshtein_polynomial
 from kissing.bounds.moments import Moments
 from kissing.bounds.result import Bound
 from kissing.exact import Number, number
+from kissing.exact.field import midpoint, real_root_balls
 
 PLACES = 6
 """Decimal places of a bound that comes from a numerical optimum."""
@@ -86,7 +86,7 @@ def interval_bound(dimension: int, max_cosine: Number, degree: int | None = None
     reason = f"solved numerically up to degree {reached}"
     if limit is not None:
         reason += (
-            f"; no degree gives less than {_decimal_text(limit)}, since a distribution of that "
+            f"; no degree gives less than {Decimal(f'{limit * 10**PLACES}e-{PLACES}'):f}, since a distribution of that "
             "size meets all Delsarte inequalities"
         )
     return Bound(certificate, reached, reason, distribution, limit)
@@ -181,10 +181,8 @@ def _critical_points(polynomial: fmpq_poly, low: fmpq, high: fmpq, digits: int) 
     slope = polynomial.derivative()
     if slope.degree() < 1:
         return []
-    with flint.ctx.workprec(4 * digits):
-        roots = [root.real for root, _ in slope.complex_roots() if root.imag.is_zero()]
-    parts = [root.mid().man_exp() for root in roots]
-    points = [_rounded(mantissa * fmpq(2) ** int(power), digits) for mantissa, power in parts]
+    roots = real_root_balls(slope.numer().coeffs(), 4 * digits)
+    points = [_rounded(_rational(midpoint(root)), digits) for root in roots]
     return [t for t in points if low < t < high and slope.derivative()(t) <= 0]
 
 
@@ -240,8 +238,3 @@ def _rational(value: Scalar) -> fmpq:
 
 def _decimal(value: fmpq) -> Decimal:
     return Decimal(int(value.p)) / Decimal(int(value.q))
-
-
-def _decimal_text(value: Number) -> str:
-    whole, part = divmod(int(value.to_fraction() * 10**PLACES), 10**PLACES)
-    return f"{whole}.{part:0{PLACES}d}"

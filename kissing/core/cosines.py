@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from kissing.core.angle import Cosine
 from kissing.core.code import SphericalCode
-from kissing.core.operations.rays import direction_keys, distinct, primitive, simplest
+from kissing.core.operations.rays import antipodes, distinct, primitive, simplest
 from kissing.exact import Number, integers, number
 from kissing.exact.array import in_one_field
 from kissing.exact.integers import Integers
@@ -49,7 +49,8 @@ class CosineLabels:
         self.norms, self.norm_of = distinct((self.rays * images).sum(axis=1))
         # Coordinate c of the product of rays i and j, on the field's basis: left[i] @ right[c][j].
         self.left = integers.narrowest(np.hstack(list(left)))
-        self.right = [integers.narrowest(part) for part in _spread(right, self.field.table)]
+        spread = self.field.times_basis(right).swapaxes(0, 1)
+        self.right = [integers.narrowest(np.hstack(list(part))) for part in spread]
 
         sizes = np.bincount(self.norm_of)
         self.band_of = np.where(sizes[self.norm_of] >= _OWN_BAND, self.norm_of, -1)
@@ -103,16 +104,6 @@ class CosineLabels:
         cosines = {label: self.cosine(label) for label in labels}
         roughly = sorted(labels, key=lambda label: float(cosines[label].signed_square))
         return sorted(roughly, key=cosines.__getitem__)
-
-
-def _spread(right: Integers, table: Any) -> list[Integers]:
-    degree = len(right)
-    parts = [[np.zeros(right.shape[1:], np.int64)] * degree for _ in range(degree)]
-    for a, row in enumerate(table):
-        for b, terms in enumerate(row):
-            for c, factor in terms:
-                parts[c][a] = integers.add(parts[c][a], integers.multiply(right[b], factor))
-    return [np.hstack(part) for part in parts]
 
 
 class _Keys(dict[int, int]):
@@ -203,22 +194,6 @@ class Census:
         for (places, counts), size in zip(self.classes, np.bincount(self.class_of), strict=True):
             totals[list(places)] += size * np.array(counts)
         return totals.tolist()
-
-
-def antipodes(code: SphericalCode) -> Indices:
-    """For each point, an opposite point that is paired with it alone; -1 if there is none."""
-    if "antipodes" not in code._known:
-        partners = np.full(code.size, -1)
-        waiting: dict[Any, list[int]] = {}
-        pairs = zip(direction_keys(code.rays), direction_keys(-code.rays), strict=True)
-        for index, (key, opposite) in enumerate(pairs):
-            if waiting.get(opposite):
-                partners[index] = waiting[opposite].pop()
-                partners[partners[index]] = index
-            else:
-                waiting.setdefault(key, []).append(index)
-        code._known["antipodes"] = partners
-    return code._known["antipodes"]
 
 
 def estimated_cosines(code: SphericalCode) -> int:

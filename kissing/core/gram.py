@@ -148,6 +148,17 @@ class GramMatrix:
         return f"<GramMatrix: {self.size} x {self.size} of rank {self.rank} over {self.field}>"
 
 
+def whole_code(code: Any) -> SphericalCode:
+    """A code as it is, or the code of a Gram matrix."""
+    code = code.to_code() if hasattr(code, "to_code") else code
+    if not isinstance(code, SphericalCode):
+        raise InputError(
+            f"a SphericalCode or a GramMatrix is needed, not {type(code).__name__}: "
+            "kissing.load makes one from a file or an array"
+        )
+    return code
+
+
 def _core(matrix: ExactArray) -> list[int]:
     """Rows that span the others and have a positive definite block.
 

@@ -10,8 +10,10 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any
 
+import numpy as np
+
 from kissing.errors import InputError
-from kissing.exact.integers import to_text
+from kissing.exact.integers import Integers, add, multiply, to_text
 
 MAX_DEGREE = 64
 MAX_RADICAND_BITS = 160
@@ -107,6 +109,16 @@ class NumberField(ABC):
         for candidate in range(below - 1, 2, -2):
             if flint.fmpz(candidate).is_prime() and (basis := self.basis_modulo(candidate)):
                 yield candidate, basis
+
+    def times_basis(self, numerators: Integers) -> Integers:
+        """Entry `[b, c]` is coordinate `c` of the numbers times basis element `b`."""
+        zero = np.zeros(numerators.shape[1:], np.int64)
+        parts = [[zero] * self.degree for _ in range(self.degree)]
+        for part, row in zip(numerators, self.table, strict=True):
+            for b, terms in enumerate(row):
+                for c, t in terms:
+                    parts[b][c] = add(parts[b][c], multiply(part, t))
+        return np.array(parts)
 
     def multiply(self, x: Sequence[Any], y: Sequence[Any]) -> list[Any]:
         """The product of two coefficient vectors."""

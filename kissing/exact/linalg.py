@@ -33,13 +33,7 @@ def echelon_form(data: ArrayLike) -> tuple[ExactArray, list[int]]:
     if matrix.is_zero().all():
         return ExactArray.zeros((0, width)), []
     field, degree = matrix.field, matrix.field.degree
-    spread = matrix.numerators[0]
-    if degree > 1:
-        spread = np.zeros((len(matrix), degree, width, degree), dtype=object)
-        for a, part in enumerate(matrix.numerators.astype(object)):
-            for b, terms in enumerate(field.table[a]):
-                for c, t in terms:
-                    spread[:, b, :, c] += t * part
+    spread = field.times_basis(matrix.numerators).transpose(2, 0, 3, 1)
     reduced, scale, count = integers.to_flint(spread.reshape(-1, width * degree)).rref()
     rows = integers.from_flint(reduced)[:count:degree] * (1 if scale > 0 else -1)
     pivots = ((rows != 0).argmax(axis=1) // degree).tolist()

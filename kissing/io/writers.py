@@ -14,6 +14,7 @@ from typing import IO, Any
 import numpy as np
 
 from kissing.core import GramMatrix, SphericalCode
+from kissing.core.gram import whole_code
 from kissing.core.operations.rays import distinct, simplest
 from kissing.errors import InputError
 from kissing.exact import ExactArray, Number, NumberField, diagonalize
@@ -48,9 +49,7 @@ def save(
     `.npz` is our own format, `.txt` is Cohn's, and `.json`, `.g` (GAP) and `.m` (Mathematica) are
     exact text. `.npy` and `.csv` hold float unit vectors. A further `.gz` packs the file.
     """
-    code = code.to_code() if isinstance(code, GramMatrix) else code
-    if not isinstance(code, SphericalCode):
-        raise InputError(f"a SphericalCode or a GramMatrix is needed, not {type(code).__name__}")
+    code = whole_code(code)
     format = format_of(path, format)
     if format == "npz":
         write_npz(code, path)

@@ -26,10 +26,9 @@ def spectrum(code: SphericalCode) -> dict[Any, int]:
     {1 - sqrt(2)/2: 1, sqrt(2)/2 + 1: 1}
     """
     operator = _frame_operator(code)
-    matrix = _over_rationals(operator)
     factors = [
         (tuple(int(c) for c in factor.coeffs()), power)
-        for factor, power in _characteristic_polynomial(matrix).factor()[1]
+        for factor, power in _rational_polynomial(operator).factor()[1]
     ]
     roots = _separated_roots([factor for factor, _ in factors])
     if operator.is_rational:
@@ -83,25 +82,13 @@ def _frame_operator(code: SphericalCode) -> ExactArray:
     return terms[0] @ reduced.form
 
 
-def _over_rationals(operator: ExactArray) -> ExactArray:
-    """The same linear map, on the space seen as one over the rationals."""
-    field, size = operator.field, len(operator)
-    blocks = np.zeros((field.degree, size, field.degree, size), dtype=object)
-    for a, part in enumerate(operator.numerators.astype(object)):
-        for b, terms in enumerate(field.table[a]):
-            for c, factor in terms:
-                blocks[b, :, c, :] += factor * part
-    return ExactArray(blocks.reshape(1, field.degree * size, -1), operator.denominator)
-
-
-def _characteristic_polynomial(matrix: ExactArray) -> Any:
+def _rational_polynomial(operator: ExactArray) -> Any:
+    """The characteristic polynomial of the map, on the space seen as one over the rationals."""
     import flint
 
-    return (
-        (flint.fmpq_mat(integers.to_flint(matrix.integers())) / matrix.denominator)
-        .charpoly()
-        .numer()
-    )
+    blocks = operator.field.times_basis(operator.numerators).transpose(0, 2, 1, 3)
+    matrix = integers.to_flint(blocks.reshape(len(blocks) * len(operator), -1))
+    return (flint.fmpq_mat(matrix) / operator.denominator).charpoly().numer()
 
 
 def _characteristic_coefficients(operator: ExactArray) -> list[Number]:

@@ -12,13 +12,13 @@ from kissing.core.code import SphericalCode
 from kissing.core.operations.products import antipodal_closure, union
 from kissing.core.operations.rays import (
     CodeLike,
+    antipodes,
     as_code,
     cosines_above,
     derived_from,
-    direction_keys,
 )
 from kissing.errors import InputError
-from kissing.exact import NumberLike, concatenate, number
+from kissing.exact import NumberLike, number
 
 _MOST_POINTS = 5000
 
@@ -86,12 +86,10 @@ def find_fibers(
 
 
 def _antipodal_pairs(code: SphericalCode) -> NDArray[np.intp]:
-    keys = direction_keys(concatenate([code.rays, -code.rays]))
-    places = {key: index for index, key in enumerate(keys[: code.size])}
-    if len(places) < code.size:
+    if union(code).size < code.size:
         raise InputError("antipodal fibres need distinct points, but a direction is repeated")
-    for index, key in enumerate(keys[code.size :]):
-        if key not in places:
-            raise InputError(f"antipodal fibres need antipodes, but point {index} has none")
-    pairs = [(index, places[key]) for index, key in enumerate(keys[code.size :])]
-    return np.array([pair for pair in pairs if pair[0] < pair[1]])
+    partners = antipodes(code)
+    if partners.min() < 0:
+        raise InputError(f"antipodal fibres need antipodes, but point {partners.argmin()} has none")
+    first = np.flatnonzero(partners > np.arange(code.size))
+    return np.column_stack([first, partners[first]])

@@ -59,6 +59,22 @@ def direction_keys(rays: ExactArray) -> list[Hashable]:
     return [row.tobytes() for row in rows]
 
 
+def antipodes(code: SphericalCode) -> NDArray[np.intp]:
+    """For each point, an opposite point that is paired with it alone; -1 if there is none."""
+    if "antipodes" not in code._known:
+        partners = np.full(code.size, -1)
+        waiting: dict[Any, list[int]] = {}
+        pairs = zip(direction_keys(code.rays), direction_keys(-code.rays), strict=True)
+        for index, (key, opposite) in enumerate(pairs):
+            if waiting.get(opposite):
+                partners[index] = waiting[opposite].pop()
+                partners[partners[index]] = index
+            else:
+                waiting.setdefault(key, []).append(index)
+        code._known["antipodes"] = partners
+    return code._known["antipodes"]
+
+
 def without_repeats(rays: ExactArray) -> ExactArray:
     """The first row of each direction, in the given order."""
     first: dict[Hashable, int] = {}

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from kissing.core.angle import Cosine
 from kissing.core.embedding import UNIT_VECTOR_ERROR, unit_vectors
+from kissing.core.operations.rays import direction_keys
 from kissing.exact import ExactArray, integers, row_products
 from kissing.exact.field import SquareRootField
 
@@ -112,17 +113,12 @@ def _antipodes(rays: ExactArray) -> Indices:
 def count_directions(rays: ExactArray) -> int:
     """The exact number of different directions among the rays."""
     if rays.is_rational:
-        return len({tuple(row.tolist()) for row in integers.primitive(rays.numerators)[0]})
+        return len(set(direction_keys(rays)))
     # Equal directions have nearly equal heights, so only rows without a gap need be compared.
     axis = np.random.default_rng(0).normal(size=rays.shape[1])
     heights = unit_vectors(rays, ExactArray.identity(len(axis))) @ (axis / np.linalg.norm(axis))
     order = np.argsort(heights)
     close = np.diff(heights[order]) <= 4 * UNIT_VECTOR_ERROR
     crowded = order[np.append(close, False) | np.insert(close, 0, False)]
-    if not crowded.size:
-        return len(rays)
-    rows = rays[crowded]
-    leading = rows[np.arange(len(rows)), rows.is_zero().argmin(axis=1)]
-    scaled = rows / (leading * leading.signs())[:, None]
-    keys = np.moveaxis(scaled.numerators, 0, 1).reshape(len(rows), -1)
-    return len(rays) - len(rows) + len(set(map(tuple, keys.tolist())))
+    repeats = len(crowded) - len(set(direction_keys(rays[crowded]))) if crowded.size else 0
+    return len(rays) - repeats

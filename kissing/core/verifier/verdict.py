@@ -7,7 +7,7 @@ from typing import Any
 
 from kissing.core.angle import AngleBound, Bound, Cosine, given_bound, rounded_bound
 from kissing.core.code import SphericalCode
-from kissing.core.gram import GramMatrix
+from kissing.core.gram import GramMatrix, whole_code
 from kissing.core.measures import angle_and_distance, cosine_text, separation_text
 from kissing.core.verifier.rows import count_directions
 from kissing.core.verifier.scan import scan_pairs
@@ -139,7 +139,7 @@ def verify(
     >>> verify(SphericalCode([[1, 0], [1, 1], [-1, 0]]))
     <Verdict invalid: 3 points in dimension 2, largest cosine sqrt(2)/2; rows 0 and 1 are above 1/2>
     """
-    code = _as_code(code)
+    code = whole_code(code)
     bound, assumed = bound_to_test(max_cos, min_angle, code.claim)
     if dimension is not None and dimension < 1:
         raise InputError(f"dimension must be a positive integer, not {dimension!r}")
@@ -168,7 +168,7 @@ def first_violation(
 
     It is as exact as `verify`, but stops early and does not work out the largest cosine.
     """
-    code = _as_code(code)
+    code = whole_code(code)
     bound = bound_to_test(max_cos, min_angle, code.claim)[0]
     scan = Scan(bound=Cosine.of(rounded_bound(bound, up=False)))
     scan_pairs(code.rays, code.form, scan, path)
@@ -189,16 +189,6 @@ def certified(
     if not verdict:
         raise VerificationError(f"{printable(code.name or 'the code')} is {verdict}")
     return code.replace(claim=verdict.claim)
-
-
-def _as_code(code: Any) -> SphericalCode:
-    code = code.to_code() if hasattr(code, "to_code") else code
-    if not isinstance(code, SphericalCode):
-        raise InputError(
-            f"a SphericalCode or a GramMatrix is needed, not {type(code).__name__}: "
-            "kissing.load makes one from a file or an array"
-        )
-    return code
 
 
 def bound_to_test(
