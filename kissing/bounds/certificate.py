@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -61,6 +62,13 @@ class Certificate:
         parts += [f"at least {m} points at cosine {u} from each point" for u, m in self.neighbours]
         parts += [f"a vanishing moment of degree {k}" for k in self.vanishing_moments]
         return " and ".join(parts)
+
+    @property
+    def claim(self) -> str:
+        """What is claimed, in words."""
+        if (size := math.floor(self.bound)) == 0:
+            return f"there are no {self.problem}"
+        return f"{self.problem} have at most {size} point{'s' * (size != 1)}"
 
     @property
     def highest_degree(self) -> int:

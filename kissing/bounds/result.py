@@ -8,11 +8,12 @@ from dataclasses import dataclass, field
 
 from kissing.bounds.certificate import Certificate
 from kissing.bounds.check import check_certificate
+from kissing.core.measures import html_table
 from kissing.errors import VerificationError
 from kissing.exact import Number
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Bound:
     """An upper bound on the size of a code. Its certificate has passed the exact checker.
 
@@ -56,3 +57,12 @@ class Bound:
     def is_final(self) -> bool:
         """Whether it is proved that no higher degree lowers the integer bound."""
         return self.limit is not None and math.floor(self.limit) == self.integer_bound
+
+    def __str__(self) -> str:
+        return "no finite bound" if self.certificate is None else self.certificate.claim
+
+    def __repr__(self) -> str:
+        return f"<Bound: {self}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(str(self), {"bound": self.value, "degrees": self.reason})

@@ -137,7 +137,7 @@ def check(
     elif failure:
         print(f"invalid: {failure}")
     else:
-        print(f"valid: {_claim(certificate.problem, size)}")
+        print(f"valid: {certificate.claim}")
     if failure:
         raise typer.Exit(1)
 
@@ -284,7 +284,6 @@ def _report(bound: Bound, path: Path | None, as_json: bool) -> None:
     if proof is None:
         print(f"No finite bound: {bound.reason}.")
         return
-    claim = _claim(proof.problem, math.floor(proof.bound))
     terms = [f"{_shown(f)} Q_{k}" for k, f in enumerate(proof.polynomial) if f]
     weights = [f"{_shown(weight)} at {_shown(t)}" for t, weight in bound.distribution.items()]
     lines = {
@@ -294,16 +293,10 @@ def _report(bound: Bound, path: Path | None, as_json: bool) -> None:
         "distribution": ", ".join(weights),
         "degrees": bound.reason,
     }
-    print(f"{claim[0].upper()}{claim[1:]}.")
+    print(f"{proof.claim[0].upper()}{proof.claim[1:]}.")
     for label, text in lines.items():
         if text:
             print(f"{label:13} {text}")
-
-
-def _claim(problem: str, size: int) -> str:
-    if size == 0:
-        return f"there are no {problem}"
-    return f"{problem} have at most {size} point{'s' * (size != 1)}"
 
 
 def _text(value: Number | None) -> str | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from kissing.core.angle import Cosine, as_bound
 from kissing.core.embedding import unit_vectors
+from kissing.core.measures import html_table
 from kissing.errors import InputError, printable
 from kissing.exact import (
     ArrayLike,
@@ -38,6 +39,9 @@ class SphericalCode:
     `form` is a positive definite matrix, its diagonal, or None for the dot product. `claim` is the
     largest cosine that the builder promises. Nothing here checks that promise, or that the
     directions differ: `verify` does. `provenance` is any mapping that JSON can hold.
+
+    To numpy, and when it is iterated or indexed, a code is its float `unit_vectors`. A slice, a
+    mask or a list of indices gives the exact `subcode`.
 
     >>> hexagon = SphericalCode([[2, 0], [1, 1], [-1, 1], [-2, 0], [-1, -1], [1, -1]], form=[1, 3])
     >>> hexagon
@@ -110,6 +114,21 @@ class SphericalCode:
 
     def __len__(self) -> int:
         return self.size
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        if copy is False:
+            raise InputError("a code holds no floats, so its unit vectors are always a copy")
+        return np.asarray(self.unit_vectors(), dtype)
+
+    def __iter__(self) -> Iterator[NDArray[np.float64]]:
+        return iter(self.unit_vectors())
+
+    def __getitem__(self, index: Any) -> Any:
+        if not isinstance(index, int | np.integer | tuple):
+            return self.subcode(index)
+        if "unit_vectors" not in self._known:
+            self._known["unit_vectors"] = self.unit_vectors()
+        return self._known["unit_vectors"][index].copy()
 
     @property
     def ambient_dimension(self) -> int:
@@ -259,6 +278,10 @@ class SphericalCode:
         claim = f", claims cosines <= {self._claim}" if self._claim is not None else ""
         points = f"{self.size} point{'s' * (self.size != 1)} in dimension {self.dimension}"
         return f"<SphericalCode{name}: {points} over {self.field}{claim}>"
+
+    def _repr_html_(self) -> str:
+        rows = {"points": self.size, "dimension": self.dimension, "field": self.field}
+        return html_table(self._name or "SphericalCode", rows | {"claims cosines <=": self._claim})
 
 
 def _invariants() -> Any:

@@ -6,17 +6,31 @@ is shown beyond it, however narrowly.
 
 from __future__ import annotations
 
+import html
 import math
 import sys
 from decimal import MIN_EMIN, Context, Decimal
 from fractions import Fraction
 
 from kissing.core.angle import AngleBound, Bound, Cosine
+from kissing.errors import printable
 from kissing.exact import number
 from kissing.exact.field import midpoint
 
 LONGEST_EXACT = 40
 _COSINE_DIGITS, _ANGLE_DIGITS = 16, 8
+
+
+def html_table(title: str, rows: dict[str, object]) -> str:
+    """A table for a notebook, without the rows that hold None. All text is escaped."""
+
+    def cell(tag: str, value: object) -> str:
+        text = str(value)
+        text = html.escape(printable(text[:1000])) + "..." * (len(text) > 1000)
+        return f'<{tag} style="text-align: left">{text}</{tag}>'
+
+    body = [f"<tr>{cell('th', k)}{cell('td', v)}</tr>" for k, v in rows.items() if v is not None]
+    return f"<table>{cell('caption', title)}{''.join(body)}</table>"
 
 
 def exact_text(value: object) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 from kissing.core.angle import AngleBound, Bound, Cosine, given_bound, rounded_bound
 from kissing.core.code import SphericalCode
 from kissing.core.gram import GramMatrix, whole_code
-from kissing.core.measures import angle_and_distance, cosine_text, separation_text
+from kissing.core.measures import angle_and_distance, cosine_text, html_table, separation_text
 from kissing.core.verifier.rows import count_directions
 from kissing.core.verifier.scan import scan_pairs
 from kissing.core.verifier.state import Progress, Scan
@@ -118,6 +118,10 @@ class Verdict:
 
     def __repr__(self) -> str:
         return f"<Verdict {self}>"
+
+    def _repr_html_(self) -> str:
+        title, *lines = self.report().splitlines()
+        return html_table(title, {"bound": self.bound, "details": "; ".join(lines) or None})
 
 
 def verify(
