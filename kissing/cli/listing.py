@@ -1,7 +1,8 @@
-"""`kissing list`: the catalogue."""
+"""`kissing list`, `records` and `reproduce`: tables of the codes that the library builds."""
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from typing import Annotated
 
 import typer
@@ -13,11 +14,15 @@ from kissing.cli.common import (
     parse_bound,
     print_json,
     print_table,
+    progress_bar,
 )
+from kissing.errors import InputError
 
 
 def register(app: typer.Typer) -> None:
     app.command("list")(list_codes)
+    app.command()(records)
+    app.command()(reproduce)
 
 
 def list_codes(
@@ -36,7 +41,6 @@ def list_codes(
     """List the named codes. Nothing is built."""
     from kissing import catalog
     from kissing.catalog import page
-    from kissing.errors import InputError
     from kissing.exact import number
 
     if as_json and markdown:
@@ -56,3 +60,64 @@ def list_codes(
         print_table(page.HEADERS, map(page.row, entries))
     else:
         typer.echo("No code of the catalogue matches.", err=True)
+
+
+def records(
+    dimensions: Annotated[
+        list[int] | None,
+        typer.Argument(metavar="[DIM]...", min=1, max=31, help="Default: 1 to 31."),
+    ] = None,
+    verify: Annotated[
+        bool, typer.Option(help="Build each code and check every pair, or only list the sizes.")
+    ] = True,
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print a Markdown table.")] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Build and verify our best kissing configurations, beside the published bounds."""
+    from kissing.catalog import records as table
+
+    if markdown and as_json:
+        raise InputError("give either --markdown or --json")
+    wanted = list(dict.fromkeys(dimensions or table.RECORD_DIMENSIONS))
+    found = []
+    with progress_bar("Verifying") as progress:
+        for dimension in wanted:
+            found.append(table.kissing_record(dimension, verify=verify))
+            progress(sum(record.dimension**4 for record in found), sum(n**4 for n in wanted))
+    if as_json:
+        print_json([{**asdict(record), "standing": record.standing} for record in found])
+    elif markdown:
+        print(table.markdown_table(found))
+    else:
+        print_table(table.HEADERS, [record.row for record in found])
+        print(table.citation())
+        if verify:
+            print("Each of our codes was built and verified exactly: `kissing build NAME -o FILE`.")
+        else:
+            print("A size that is not verified is the catalogue's claim: leave out --no-verify.")
+
+
+def reproduce(
+    dimensions: Annotated[
+        list[int] | None,
+        typer.Argument(metavar="[DIM]...", min=25, max=31, help="Default: 25 to 31."),
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Build the kissing configurations of Ma et al. (arXiv:2511.13391) and check every pair."""
+    from kissing.constructions.lifting.records import PAPER_DIMENSIONS, lifted_configuration
+    from kissing.core import verify
+
+    verdicts = []
+    for dimension in dimensions or PAPER_DIMENSIONS:
+        with progress_bar(f"Dimension {dimension}") as progress:
+            code = lifted_configuration(dimension)
+            verdicts.append(verify(code, "1/2", dimension=dimension, progress=progress))
+    results = [verdict.to_json() for verdict in verdicts]
+    if as_json:
+        print_json(results)
+    else:
+        keys = "dimension", "size", "max_cosine", "verdict"
+        rows = [[result[key] for key in keys] for result in results]
+        print_table(["Dimension", "Points", "Largest cosine", "Verdict"], rows)
+    raise typer.Exit(0 if all(verdicts) else 1)
