@@ -15,8 +15,9 @@ import numba
 from numba.core import caching, serialize
 
 
-def njit(target: Any = None, *, cache: bool = False, **options: Any) -> Any:
+def njit(target: Any = None, **options: Any) -> Any:
     """numba's decorator of the same name. `target` is the function, or its signatures."""
+    cache = options.pop("cache", False)
 
     def decorate(function: Any, signatures: Any = None) -> Any:
         compiled = numba.njit(**options)(function)

@@ -85,8 +85,9 @@ def interval_bound(dimension: int, max_cosine: Number, degree: int | None = None
     certificate = min([*candidates, numerical], key=lambda candidate: candidate.bound)
     reason = f"solved numerically up to degree {reached}"
     if limit is not None:
+        least = Decimal(f"{limit * 10**PLACES}e-{PLACES}")
         reason += (
-            f"; no degree gives less than {Decimal(f'{limit * 10**PLACES}e-{PLACES}'):f}, since a distribution of that "
+            f"; no degree gives less than {least:f}, since a distribution of that "
             "size meets all Delsarte inequalities"
         )
     return Bound(certificate, reached, reason, distribution, limit)

@@ -122,8 +122,11 @@ class AngleBound:
         return min(real_roots(polynomial), key=lambda root: abs(float(root) - twice)) / 2
 
     def rounded(self, *, up: bool, digits: int = 15) -> Number:
-        """The cosine if its degree is small; else a decimal just above it, or just below it."""
-        exact = self.exact(_DEGREE_WORTH_KEEPING)
+        """A decimal just above the cosine, or just below it.
+
+        Rounding down loses the codes that tie, so a cosine of small degree is then kept exact.
+        """
+        exact = self.exact(2 if up else _DEGREE_WORTH_KEEPING)
         if exact is not None:
             return exact
         bits = 4 * digits + 8

@@ -25,7 +25,8 @@ from kissing.errors import InputError
 from kissing.exact import number
 
 BUILT = [entry for entry in catalog.entries() if entry.builder is not None]
-SMALL = [entry.name for entry in BUILT if entry.size <= 300 and not entry.slow]
+QUICK = [entry for entry in BUILT if not entry.slow and entry.dimension <= 15]
+SMALL = [entry.name for entry in QUICK if entry.size <= 300]
 LARGER = [entry.name for entry in BUILT if entry.name not in SMALL and entry.size <= 5000]
 get = cache(catalog.get)
 

@@ -8,7 +8,7 @@ import typer
 
 from kissing import InputError, KissingError, SphericalCode, VerificationError, save
 from kissing.cli import common, listing
-from kissing.cli.main import TASKS, main
+from kissing.cli.main import TASKS, build_app, main
 from kissing.core import certified
 from kissing.errors import InvalidError
 
@@ -149,3 +149,13 @@ def test_help_puts_every_command_under_a_task(run):
     places = [out.index(task) for task in TASKS]
     assert status == 0 and places == sorted(places)
     assert " Commands " not in out
+
+
+def test_an_angle_is_taken_wherever_a_cosine_is():
+    def flags(command):
+        yield command.name, {flag for each in command.params for flag in each.opts}
+        for each in getattr(command, "commands", {}).values():
+            yield from flags(each)
+
+    offered = list(flags(typer.main.get_command(build_app())))
+    assert [name for name, own in offered if "--max-cos" in own and "--min-angle" not in own] == []

@@ -90,3 +90,15 @@ def test_the_example_script(capsys):
     lines = capsys.readouterr().out.splitlines()
     for line, (dimension, size) in zip(lines, PAPER.items(), strict=True):
         assert f" valid: {size} points in dimension {dimension}," in line
+
+
+@pytest.mark.parametrize(("angle", "fits"), [("63.4349", True), ("63.43494882292201065", False)])
+def test_list_decides_an_angle_exactly(capsys, angle, fits):
+    out = run(capsys, "list", "--dim", 3, "--min-angle", angle, "--json")[1]
+    assert (12 in [entry["size"] for entry in json.loads(out)]) == fits
+
+
+@pytest.mark.parametrize("program", ["lp", "levenshtein"])
+def test_an_upper_bound_for_an_angle_allows_the_code_that_ties(capsys, program):
+    out = run(capsys, "bound", program, "--dim", 2, "--min-angle", "360/7", "--json")[1]
+    assert json.loads(out)["integer_bound"] == 7

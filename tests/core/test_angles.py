@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from kissing import InputError, Problem, SphericalCode, VerificationError, verify
+from kissing import InputError, Problem, SphericalCode, Verdict, VerificationError, verify
 from kissing.cli.common import parse_bound, parse_cosines
 from kissing.core import certified, first_violation
 from kissing.core.angle import AngleBound, Cosine, given_bound
@@ -134,3 +134,11 @@ def test_a_bound_is_given_one_way_only():
 def test_a_list_of_cosines_splits_only_outside_brackets():
     assert parse_cosines("{0, +-root(2, -1, -4, 4, 8)}") == (-HEPTAGON, 0, HEPTAGON)
     assert parse_cosines("0,sqrt{1/4}") == (0, number("1/2"))
+
+
+@pytest.mark.parametrize("entry", [10**350, -3])
+def test_an_entry_that_is_no_cosine_has_no_angle(entry):
+    largest = Cosine.of(number(entry))
+    verdict = Verdict(False, 2, 2, number("1/2"), largest, (0, 1), "no points have it", ())
+    assert verdict.to_json()["min_angle"] is verdict.min_distance is None
+    assert verdict.report() == str(verdict) and len(verdict.report()) < 200

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from kissing.core.angle import Cosine
 from kissing.core.embedding import UNIT_VECTOR_ERROR, unit_vectors
-from kissing.core.operations.rays import direction_keys
 from kissing.exact import ExactArray, integers, row_products
 from kissing.exact.field import SquareRootField
 
@@ -112,6 +111,8 @@ def _antipodes(rays: ExactArray) -> Indices:
 
 def count_directions(rays: ExactArray) -> int:
     """The exact number of different directions among the rays."""
+    from kissing.core.operations.rays import direction_keys  # a valid code never waits for this
+
     if rays.is_rational:
         return len(set(direction_keys(rays)))
     # Equal directions have nearly equal heights, so only rows without a gap need be compared.
