@@ -2,18 +2,43 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Annotated, Any
+
+import typer
 
 from kissing.cli.common import progress_bar
-from kissing.errors import KissingError, VerificationError
+from kissing.errors import InputError, KissingError, VerificationError
+
+ToleranceOption = Annotated[
+    float | None,
+    typer.Option(
+        "--tolerance",
+        metavar="T",
+        help="Work numerically, with cosines this close as equal. By default the data's gaps tell.",
+    ),
+]
+NumericalFlag = Annotated[
+    bool | None,
+    typer.Option(
+        "--numerical/--exact",
+        help="Work within a tolerance, or not. By default only floats with no exact form do.",
+        show_default=False,
+    ),
+]
 
 _TICK_SECONDS = 0.25
 _GRACE = 2  # work that has begun may take this many times its allowance
+
+
+def refuse_overwrite(source: str, output: str) -> None:
+    if os.path.exists(source) and os.path.exists(output) and os.path.samefile(source, output):
+        raise InputError(f"{output} is the input, and would be overwritten: name another file")
 
 
 class _Skipped(BaseException):

@@ -1,5 +1,6 @@
 """The symmetries of spherical codes: groups, canonical forms, isometries and patterns."""
 
+from kissing.groups.approximate import approximate_symmetries
 from kissing.groups.canonical import CanonicalForm, Isometry, canonical_form, isometry
 from kissing.groups.conway import conway_generators, mathieu_generators
 from kissing.groups.dictionaries import EuclideanDictionary, euclidean_dictionary
@@ -14,6 +15,7 @@ __all__ = [
     "Isometry",
     "OutOfReach",
     "SymmetryGroup",
+    "approximate_symmetries",
     "automorphism_group",
     "canonical_form",
     "conway_generators",

@@ -1,14 +1,20 @@
 """Points as floats, in any dimension. Everything here proposes, and nothing decides."""
 
-from kissing.numerical.descent import Descent, descend
-from kissing.numerical.holes import Holes, deepest_holes
-from kissing.numerical.points import close_pairs, largest_cosine, unit_rows
-from kissing.numerical.polishing import Polished, polish
-from kissing.numerical.rounding import exact_code
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from kissing.numerical.descent import Descent, descend
+    from kissing.numerical.holes import Holes, deepest_holes
+    from kissing.numerical.invariants import NumericalInvariants
+    from kissing.numerical.points import close_pairs, largest_cosine, unit_rows
+    from kissing.numerical.polishing import Polished, polish
+    from kissing.numerical.rounding import exact_code
 
 __all__ = [
     "Descent",
     "Holes",
+    "NumericalInvariants",
     "Polished",
     "close_pairs",
     "deepest_holes",
@@ -18,3 +24,20 @@ __all__ = [
     "polish",
     "unit_rows",
 ]
+
+# The modules that need no compiler come first.
+_MODULES = (
+    "points", "invariants", "rounding", "descent", "holes", "polishing",
+)  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    """Load each name on first use, so that describing a code does not wait for numba."""
+    for module in _MODULES if name in __all__ else ():
+        if hasattr(home := import_module(f"{__name__}.{module}"), name):
+            return getattr(home, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
