@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from enum import StrEnum
-from typing import Annotated
+from functools import partial
+from typing import Annotated, Any
 
 import typer
 
 from kissing.cli import file_options as options
+from kissing.cli.report import NumericalFlag, ToleranceOption
 
 
 class Kind(StrEnum):
@@ -16,6 +19,7 @@ class Kind(StrEnum):
     GRAM = "gram"
     HISTOGRAM = "histogram"
     PROJECTION = "projection"
+    SPHERE = "sphere"
 
 
 @options.reads_code()
@@ -34,10 +38,12 @@ def plot(
         typer.Option("--reorder/--keep-order", help="Order the Gram matrix to show its blocks."),
     ] = True,
     dpi: Annotated[int, typer.Option("--dpi", min=20, max=1200, help="Dots an inch.")] = 150,
+    tolerance: ToleranceOption = None,
+    numerical: NumericalFlag = None,
     *,
     reading: options.Reading,
 ) -> None:
-    """Draw the Gram matrix coloured by cosine, the cosine histogram and a plane projection."""
+    """Draw the Gram matrix, the histogram of the cosines, and a projection or the sphere."""
     from kissing import plot as pictures
     from kissing.plot.saving import picture_format
 
@@ -45,16 +51,15 @@ def plot(
     if os.path.isdir(code):
         figure = pictures.plot_learning(code)
     else:
-        shown = options.resolve_code(
-            code,
-            **reading,
-        )
-        figure = {
-            Kind.ALL: lambda: pictures.plot_code(shown, reorder=reorder),
-            Kind.GRAM: lambda: pictures.plot_gram(shown, reorder=reorder),
-            Kind.HISTOGRAM: lambda: pictures.plot_histogram(shown),
-            Kind.PROJECTION: lambda: pictures.plot_projection(shown),
-        }[kind]()
+        drawings: dict[Kind, Callable[..., Any]] = {
+            Kind.ALL: partial(pictures.plot_code, reorder=reorder),
+            Kind.GRAM: partial(pictures.plot_gram, reorder=reorder),
+            Kind.HISTOGRAM: pictures.plot_histogram,
+            Kind.PROJECTION: pictures.plot_projection,
+            Kind.SPHERE: pictures.plot_sphere,
+        }
+        shown = options.resolve_code(code, **reading)
+        figure = drawings[kind](shown, tolerance=tolerance, numerical=numerical)
     pictures.save_figure(figure, output, dpi=dpi)
     print(f"wrote {output}")
 

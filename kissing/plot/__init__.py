@@ -1,6 +1,6 @@
 """Pictures. Each function returns a matplotlib figure, and loads matplotlib only when called."""
 
-from kissing.plot.codes import plot_code, plot_gram, plot_histogram, plot_projection
+from kissing.plot.codes import plot_code, plot_gram, plot_histogram, plot_projection, plot_sphere
 from kissing.plot.genealogy import plot_genealogy
 from kissing.plot.learning import plot_learning
 from kissing.plot.saving import save_figure
@@ -12,5 +12,6 @@ __all__ = [
     "plot_histogram",
     "plot_learning",
     "plot_projection",
+    "plot_sphere",
     "save_figure",
 ]

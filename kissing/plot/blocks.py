@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from kissing.core import SphericalCode
 from kissing.core.cosines import estimated_cosines
+from kissing.numerical.invariants import NumericalInvariants
 
 Indices = NDArray[np.intp]
 Floats = NDArray[np.float64]
@@ -101,7 +102,9 @@ def cluster_order(vectors: Floats) -> Indices:
     return leaves_list(linkage(vectors, "ward")) if len(vectors) > 2 else np.arange(len(vectors))
 
 
-def symmetric_plane(code: SphericalCode, vectors: Floats) -> tuple[Floats, int]:
+def symmetric_plane(
+    code: SphericalCode | NumericalInvariants, vectors: Floats
+) -> tuple[Floats, int]:
     """Two orthonormal columns, and the order of a symmetry that turns their plane (1 for none).
 
     For a root system this finds a Coxeter plane. Without a symmetry, it is the principal plane.
@@ -109,15 +112,15 @@ def symmetric_plane(code: SphericalCode, vectors: Floats) -> tuple[Floats, int]:
     if code.dimension <= 2:
         return np.eye(code.dimension, 2), 1
     generator = np.random.default_rng(0)
+    noise = code.tolerance if isinstance(code, NumericalInvariants) else 0
     best, plane = (2, 0, 0.0), None
     symmetries = _some_symmetries(code, generator)
     inverse = np.linalg.pinv(vectors if symmetries else vectors[:1])
     for permutation in symmetries:
         eigenvalues, eigenvectors = np.linalg.eig(inverse @ vectors[permutation])
         for value, vector in zip(eigenvalues, eigenvectors.T, strict=True):
-            order = (
-                Fraction(float(np.angle(value)) / (2 * np.pi)).limit_denominator(1000).denominator
-            )
+            turn = Fraction(float(np.angle(value)) / (2 * np.pi))
+            order = turn.limit_denominator(1000 if noise < 1e-5 else 60).denominator
             if value.imag > 0 and order > 2 and order >= best[0]:
                 images = vectors @ vector
                 score = order, len(np.unique(images.round(6))), float(np.abs(images).max())
@@ -126,20 +129,25 @@ def symmetric_plane(code: SphericalCode, vectors: Floats) -> tuple[Floats, int]:
     if plane is not None:
         return np.linalg.qr(plane)[0], best[0]
     moments = vectors.T @ vectors / len(vectors)
-    noise = generator.standard_normal(moments.shape) * 1e-9  # a generic plane, where axes tie
-    return np.linalg.eigh(moments + noise + noise.T)[1][:, :-3:-1], 1
+    tilt = generator.standard_normal(moments.shape) * 1e-9  # a generic plane, where axes tie
+    return np.linalg.eigh(moments + tilt + tilt.T)[1][:, :-3:-1], 1
 
 
-def _some_symmetries(code: SphericalCode, generator: np.random.Generator) -> list[Indices]:
+def _some_symmetries(
+    code: SphericalCode | NumericalInvariants, generator: np.random.Generator
+) -> list[Indices]:
     from kissing.errors import KissingError
-    from kissing.groups import automorphism_group
+    from kissing.groups import approximate_symmetries, automorphism_group
 
     if code.size > _LARGEST_WITH_GROUP or code.dimension > 32:
         return []
-    if estimated_cosines(code) > _MOST_COSINES_WITH_GROUP:
-        return []
     try:
-        pool = [np.asarray(g) for g in automorphism_group(code, seconds=_GROUP_SECONDS).generators]
+        if isinstance(code, NumericalInvariants):
+            pool = list(approximate_symmetries(code, seconds=_GROUP_SECONDS).generators)
+        elif estimated_cosines(code) <= _MOST_COSINES_WITH_GROUP:
+            pool = list(automorphism_group(code, seconds=_GROUP_SECONDS).generators)
+        else:
+            return []
     except KissingError:
         return []
     if not pool:

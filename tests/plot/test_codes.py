@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from kissing import SphericalCode, catalog, plot
+from kissing.numerical import exact_code
 from kissing.plot import codes
 from kissing.plot.blocks import block_order, symmetric_plane
 
@@ -59,3 +60,27 @@ def test_a_large_code_is_sampled_and_says_so(monkeypatch):
     axes = plot.plot_gram(shuffled("e8")).axes[0]
     assert axes.images[0].get_array().shape == (57, 57)
     assert "57 points nearest" in axes.get_title()
+
+
+def test_floats_are_drawn_within_a_stated_tolerance():
+    units = catalog.get("e6").unit_vectors()
+    noisy = exact_code(units + 1e-7 * np.random.default_rng(0).standard_normal(units.shape))
+    figure = plot.plot_code(noisy)
+    assert "numerical, within" in figure.get_suptitle()
+    assert [bar.get_height() for bar in figure.axes[1].patches] == [1, 20, 30, 20, 1]
+    assert figure.axes[2].get_title() == "A plane with 18-fold symmetry"
+    assert len(figure.axes[2].collections[0].get_segments()) == 720
+
+
+def test_a_code_of_dimension_3_is_drawn_on_its_sphere():
+    front, back = plot.plot_sphere(shuffled("icosahedron")).axes
+    assert front.get_title() == "Caps of 63.43\u00b0 across, 30 contacts"
+    dots = [side.collections[-1].get_offsets().data for side in (front, back)]
+    assert [len(side) for side in dots] == [6, 6]
+    points = np.column_stack([dots[0], np.sqrt(1 - (dots[0] ** 2).sum(axis=1))])
+    assert np.allclose(np.sort(np.abs(points @ points.T))[:, :-1], 5**-0.5)
+    for cap in front.collections[0].get_paths():
+        assert np.linalg.norm(cap.vertices, axis=1).max() <= 1 + 1e-12
+    assert plot.plot_code(shuffled("icosahedron")).axes[2].get_title() == front.get_title()
+    generic = exact_code(np.random.default_rng(0).standard_normal((9, 3)))
+    assert plot.plot_sphere(generic).axes[0].get_title().endswith("1 contact, 9 rattlers (orange)")
