@@ -2,6 +2,7 @@
 
 from kissing.groups.approximate import approximate_symmetries
 from kissing.groups.canonical import CanonicalForm, Isometry, canonical_form, isometry
+from kissing.groups.comparison import CodeComparison, Difference, compare_codes
 from kissing.groups.conway import conway_generators, mathieu_generators
 from kissing.groups.dictionaries import EuclideanDictionary, euclidean_dictionary
 from kissing.groups.fischer import fischer_generators
@@ -11,6 +12,8 @@ from kissing.groups.symmetry_group import SymmetryGroup, automorphism_group
 
 __all__ = [
     "CanonicalForm",
+    "CodeComparison",
+    "Difference",
     "EuclideanDictionary",
     "Isometry",
     "OutOfReach",
@@ -18,6 +21,7 @@ __all__ = [
     "approximate_symmetries",
     "automorphism_group",
     "canonical_form",
+    "compare_codes",
     "conway_generators",
     "conway_group",
     "euclidean_dictionary",

@@ -1,0 +1,59 @@
+"""`kissing compare`: whether two codes are isometric."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+from kissing.cli import file_options as options
+from kissing.cli.common import JsonFlag, print_json
+from kissing.cli.report import NumericalFlag, ToleranceOption
+from kissing.errors import InputError
+
+_HELP = "A name from `kissing list`, a file, or - for standard input."
+_MOST_SHOWN = 6000
+
+
+@options.reads_code()
+def compare(
+    first: Annotated[str, typer.Argument(metavar="A", help=_HELP)],
+    second: Annotated[str, typer.Argument(metavar="B", help=_HELP)],
+    tolerance: ToleranceOption = None,
+    numerical: NumericalFlag = None,
+    seconds: Annotated[
+        float, typer.Option("--seconds", min=0, help="Give up the search after about this long.")
+    ] = 300,
+    as_json: JsonFlag = False,
+    *,
+    reading: options.Reading,
+) -> None:
+    """Tell whether two codes are isometric: exit 0 and the map, or 1 and what differs."""
+    from kissing.groups.comparison import compare_codes
+
+    if first == second == "-":
+        raise InputError("only one of the two codes can come from standard input")
+    codes = [options.resolve_code(spec, **reading) for spec in (first, second)]
+    result = compare_codes(*codes, tolerance=tolerance, numerical=numerical, seconds=seconds)
+    found = result.to_json()
+    if as_json:
+        print_json(found)
+    else:
+        print(result)
+    if not result:
+        raise typer.Exit(1)
+    if as_json:
+        return
+    if result.deviation is not None:
+        print(f"no cosine changes by more than {result.deviation:.2g}")
+    images = found["permutation"]
+    rest = " ... (--json gives all)" * (len(images) > _MOST_SHOWN)
+    print("points 0, 1, ... of A go to these of B:", *images[:_MOST_SHOWN], end=f"{rest}\n")
+    if found["matrix"] is not None:
+        print("a row of A times this matrix has the direction of its image:")
+        for row in found["matrix"]:
+            print("  " + ", ".join(map(str, row)))
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(compare)
