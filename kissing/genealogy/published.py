@@ -202,7 +202,7 @@ def _by_size(rows: list[PublishedBound], date: str) -> tuple[PublishedBound, ...
     sizes: dict[int, set[int]] = {}
     for row in rows:
         sizes.setdefault(row.dimension, set()).add(row.size)
-    least = {}
+    least: dict[tuple[int, int], int] = {}
     for dimension, listed in sizes.items():
         if _COHN_LARGEST_SIZE in listed and min(listed) <= 2 * dimension + 2:
             steps = sorted(n for n in listed | {2 * dimension} if n <= _COHN_LARGEST_SIZE)
@@ -253,7 +253,7 @@ def compare(
     cosine = as_bound(max_cosine)
     # Each row after the cosine that it is compared by.
     rows = [
-        (cosine if _may_equal(row, cosine, size) else row.max_cosine, row)
+        (cosine if may_equal(row, cosine, size) else row.max_cosine, row)
         for row in (published_bounds() if table is None else table)
         if row.dimension == dimension or (row.dimension < dimension and row.size >= size)
     ]
@@ -275,7 +275,7 @@ def compare(
     return Comparison("matches" if theirs == cosine and row.size >= size else "beats", row)
 
 
-def _may_equal(row: PublishedBound, cosine: Number, size: int) -> bool:
+def may_equal(row: PublishedBound, cosine: Number, size: int) -> bool:
     """Whether a rounded row is taken to have this cosine, for a code of this size."""
     if not row.rounding or abs(row.max_cosine - cosine) >= row.rounding:
         return False

@@ -1,0 +1,350 @@
+"""Our best code for a size or a cosine, beside the published figure and a proved bound.
+
+A code of the catalogue serves for fewer points, by deletion, and for higher dimensions. From the
+cosine 0 up, several also fit side by side in orthogonal subspaces. Choosing builds nothing.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+from bisect import bisect_left
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from importlib.resources import files
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from kissing.catalog.families.polygons import MOST_VERTICES
+from kissing.catalog.records import _published
+from kissing.catalog.registry import entries, entry, get
+from kissing.errors import InputError
+
+if TYPE_CHECKING:
+    from kissing.core import SphericalCode
+    from kissing.core.angle import Bound
+    from kissing.exact import Number, NumberLike
+    from kissing.genealogy.published import PublishedBound
+
+MOST_DIMENSIONS = 200
+_LARGEST_CUBE = 16
+_BOUND_PLACES = 6
+
+
+class _Part(NamedTuple):
+    name: str
+    dimension: int
+    size: int
+    cosine: Number
+    rough: float
+
+
+@dataclass(frozen=True)
+class Best:
+    """Our best answer in a `dimension`. Its figures are claims until `build` has verified them.
+
+    Attributes:
+        size, max_cosine: So many points, with no cosine above this.
+        parts: The catalogue's names for the codes whose orthogonal sum holds the points.
+        deleted: How many points of that sum are left out.
+        published: The row of a table that gives the best published answer, if there is one.
+        comparison: "beats", "matches", "below" or "no entry", against that table.
+        upper_bound: A proved bound on the size at the cosine asked for, or else at ours.
+        excluded_cosine: If a size was asked for, a cosine that is proved too small for it.
+    """
+
+    dimension: int
+    size: int
+    max_cosine: Number
+    parts: tuple[str, ...]
+    deleted: int
+    published: PublishedBound | None
+    comparison: str
+    upper_bound: int | None
+    excluded_cosine: Fraction | None
+
+    @property
+    def name(self) -> str:
+        return " + ".join(self.parts)
+
+    def build(self) -> SphericalCode:
+        """The code, verified exactly."""
+        from kissing.core import certified
+        from kissing.core.operations import orthogonal_sum
+        from kissing.numerical.tolerance import is_numerical
+
+        codes = [get(name) for name in self.parts]
+        code = codes[0] if len(codes) == 1 else orthogonal_sum(*codes)
+        if self.deleted or len(codes) > 1:
+            provenance: dict[str, Any] = {"catalog": list(self.parts), "deleted": self.deleted}
+            for part in filter(is_numerical, codes):
+                provenance["floats"] = part.provenance["floats"]
+            code = code.subcode(slice(self.size)).replace(provenance=provenance)
+        return certified(code, self.max_cosine, dimension=self.dimension)
+
+    def to_json(self) -> dict[str, Any]:
+        """The answer in JSON's types, with exact numbers as text."""
+        from kissing.core.angle import Cosine
+        from kissing.core.measures import angle_and_distance
+
+        row, published = self.published, None
+        if row is not None:
+            published = {key: getattr(row, key) for key in ("dimension", "size", "source", "date")}
+            published["max_cosine"] = exact_text(row.max_cosine)
+        angle, distance = angle_and_distance(Cosine.of(self.max_cosine)) or (None, None)
+        excluded = self.excluded_cosine
+        return {
+            "dimension": self.dimension,
+            "size": self.size,
+            "max_cosine": str(self.max_cosine),
+            "min_angle": angle,
+            "min_distance": distance,
+            "name": self.name,
+            "parts": list(self.parts),
+            "deleted": self.deleted,
+            "published": published,
+            "comparison": self.comparison,
+            "upper_bound": self.upper_bound,
+            "excluded_cosine": None if excluded is None else exact_text(excluded),
+        }
+
+
+def exact_text(value: NumberLike) -> str:
+    """A number as a decimal if it was one: if that is exact, and the fraction is not simple."""
+    from kissing.exact import number
+
+    exact = number(value)
+    if exact.is_rational and exact.to_fraction().denominator > 1000:
+        scaled = abs(exact.to_fraction()) * 10**30
+        if scaled.denominator == 1 and scaled < 10**30:
+            return f"{'-' * (exact < 0)}0.{scaled.numerator:030d}".rstrip("0")
+    return str(exact)
+
+
+def best_code(
+    dimension: int,
+    *,
+    points: int | None = None,
+    max_cosine: NumberLike | Bound | None = None,
+    table: Iterable[PublishedBound] | None = None,
+) -> Best:
+    """The least cosine that we have for so many `points`, or the most points for a `max_cosine`.
+
+    `table` is as `kissing.genealogy.published_bounds` gives it; by default, the rows that we quote.
+
+    >>> best = best_code(8, points=200)
+    >>> best.name, best.deleted, str(best.max_cosine), best.upper_bound
+    ('8d240k1', 40, '1/2', 240)
+    >>> best_code(7, max_cosine="1/4").name
+    '6d27k3 + simplex-1'
+    """
+    from kissing.bounds.programs import whole_number
+    from kissing.core.angle import given_bound, rounded_bound
+    from kissing.exact import number
+
+    dimension = whole_number(dimension, "the dimension", 1, MOST_DIMENSIONS)
+    if (points is None) == (max_cosine is None):
+        raise InputError("give either a number of points, or a largest cosine or least angle")
+    bound = given_bound(max_cosine, None)
+    if bound is None:
+        size = whole_number(points, "the number of points", 2, 10**12)
+        parts = _closest(dimension, size)
+    else:
+        parts = _largest(dimension, bound)
+        size = sum(part.size for part in parts)
+    cosine = max([part.cosine for part in parts] + [number(0)] * (len(parts) > 1))
+    limit = cosine if bound is None else rounded_bound(bound, up=True)
+    row, verdict = _against(dimension, size, cosine, None if bound is None else limit, table)
+    names = tuple(part.name for part in parts)
+    deleted = sum(part.size for part in parts) - size
+    excluded = _excluded_cosine(dimension, size, cosine) if bound is None else None
+    upper = _upper_bound(dimension, limit)
+    return Best(dimension, size, cosine, names, deleted, row, verdict, upper, excluded)
+
+
+@cache
+def attained_cosines() -> dict[str, str]:
+    """Smaller cosines than their names claim, which some codes of the catalogue keep to."""
+    return json.loads((files("kissing.catalog") / "data" / "attained.json").read_bytes())["cosines"]
+
+
+def _part(name: str) -> _Part:
+    from kissing.exact import number
+
+    item = entry(name)
+    text = attained_cosines().get(item.name, item.max_cosine)
+    cosine = number(text if "(" in text else Fraction(text))
+    return _Part(name, item.dimension, item.size, cosine, float(cosine))
+
+
+@cache
+def _parts(dimension: int) -> tuple[_Part, ...]:
+    """Every code that fits, but for the polygons. Listed ones come first, and so win a tie."""
+    listed = [item for item in entries() if item.dimension <= dimension and item.builder]
+    names = [item.name for item in listed]
+    names.append("simplex-1")
+    for n in range(2, dimension + 1):
+        names += [f"simplex-{n}", f"cross-polytope-{n}", f"d{n}"]
+        names += [f"cube-{n}"] * (n <= _LARGEST_CUBE)
+    return tuple(map(_part, names))
+
+
+def _fullest(dimension: int, parts: Iterable[_Part], may_sum: bool) -> list[_Part]:
+    """The most points that one of the parts gives, or several in orthogonal subspaces."""
+    largest: dict[int, _Part] = {}
+    for part in parts:
+        known = largest.setdefault(part.dimension, part)
+        if (part.size, -part.rough) > (known.size, -known.rough):
+            largest[part.dimension] = part
+    # For each dimension: the size, and what breaks a tie: a small cosine, then few parts.
+    best: list[tuple[int, float, int, list[_Part]]] = [(0, 1.0, 0, [])]
+    for room in range(1, dimension + 1):
+        options = [best[-1]]
+        for part in largest.values():
+            if part.dimension <= room:
+                size, cosine, count, rest = best[room - part.dimension if may_sum else 0]
+                cosine = min(cosine, -part.rough, 0 if rest else 1)
+                options.append((size + part.size, cosine, count - 1, [*rest, part]))
+        best.append(max(options, key=lambda option: option[:3]))
+    return sorted(best[-1][3], key=lambda part: -part.size)
+
+
+def _largest(dimension: int, bound: Any) -> list[_Part]:
+    from kissing.exact import number
+
+    rough = float(bound)
+
+    def fits(part: _Part) -> bool:
+        return part.rough < rough if abs(part.rough - rough) > 1e-12 else bound >= part.cosine
+
+    parts = list(filter(fits, _parts(dimension)))
+    if dimension > 1 and rough > 0.3:
+        sides = min(int(2 * math.pi / math.acos(min(rough, 1 - 1e-15))) + 1, MOST_VERTICES)
+        while not fits(polygon := _part(f"polygon-{sides}")):
+            sides -= 1
+        parts.append(polygon)
+    return _fullest(dimension, parts, bound >= number(0))
+
+
+def _closest(dimension: int, size: int) -> list[_Part]:
+    parts = _parts(dimension)
+
+    def within(level: float, *more: _Part) -> list[_Part]:
+        """Enough parts with no cosine above the level, and as few as will do; else none."""
+        fitting = [part for part in (*parts, *more) if part.rough <= level]
+        if enough := [part for part in fitting if part.size >= size]:
+            return [min(enough, key=lambda part: (part.rough, part.size))]
+        chosen = _fullest(dimension, fitting, level >= 0)
+        while chosen and sum(part.size for part in chosen[:-1]) >= size:
+            chosen.pop()
+        return chosen if sum(part.size for part in chosen) >= size else []
+
+    def with_polygon(sides: int) -> list[_Part]:
+        level = math.cos(2 * math.pi / sides)
+        return within(level, _Part(f"polygon-{sides}", 2, sides, parts[0].cosine, level))
+
+    levels = sorted({0.0, *(part.rough for part in parts)})
+    place = bisect_left(levels, True, key=lambda level: bool(within(level)))
+    found = within(levels[place]) if place < len(levels) else []
+    # A polygon helps only if its cosine is below the level reached without one.
+    ceiling = 2 * math.pi / math.acos(levels[place]) - 1e-6 if found else MOST_VERTICES + 1
+    polygons = range(5, math.ceil(ceiling) if dimension > 1 else 0)
+    place = bisect_left(polygons, True, key=lambda sides: bool(with_polygon(sides)))
+    if place < len(polygons):
+        found = [_part(part.name) for part in with_polygon(polygons[place])]
+    if not found:
+        fault = "there is no code" if dimension == 1 else "we have no code"
+        raise InputError(f"{fault} of {size} points in dimension {dimension}")
+    return found
+
+
+def _quoted_rows() -> list[PublishedBound]:
+    """The spherical codes and kissing numbers that we cite, and the codes too large to build."""
+    from kissing.exact import number
+    from kissing.genealogy.published import PublishedBound, published_bounds
+
+    half, kissing_numbers = number("1/2"), _published()
+    rows = [
+        PublishedBound(
+            row["dimension"], half, row["published"], row["source"], kissing_numbers["date"]
+        )
+        for row in kissing_numbers["rows"]
+    ]
+    rows += [
+        PublishedBound(item.dimension, number(item.max_cosine), item.size, item.credit)
+        for item in entries()
+        if item.builder is None
+    ]
+    return [*published_bounds(), *rows]
+
+
+def _against(
+    dimension: int,
+    size: int,
+    cosine: Number,
+    limit: Number | None,
+    table: Iterable[PublishedBound] | None,
+) -> tuple[PublishedBound | None, str]:
+    """The best published answer for the size, or for the cosine `limit`, and how ours compares."""
+    from kissing.genealogy.published import compare, may_equal
+
+    rows = _quoted_rows() if table is None else list(table)
+    rows = [row for row in rows if row.dimension <= dimension]
+    if limit is None:
+        answers = [row for row in rows if row.size >= size]
+        row = min(answers, key=lambda r: (r.max_cosine, -r.dimension, r.size), default=None)
+    else:
+        answers = [row for row in rows if row.max_cosine <= limit or may_equal(row, limit, size)]
+        row = max(answers, key=lambda r: (r.size, r.dimension, -r.max_cosine), default=None)
+    result = compare(dimension, size, cosine, rows)
+    verdict = result.verdict
+    if row is not None and limit is not None and row.size > size:
+        verdict = "below"
+    if (
+        row is not None
+        and limit is None
+        and (row.max_cosine == cosine or may_equal(row, cosine, size))
+    ):
+        verdict = "matches"
+    if verdict == "beats" and table is None:
+        return result.row, verdict
+    # What our few quoted rows imply for other figures is far from the published best.
+    return (None if verdict == "no entry" and table is None else row or result.row), verdict
+
+
+def _upper_bound(dimension: int, cosine: Number) -> int | None:
+    from kissing.bounds import levenshtein_bound
+    from kissing.bounds.arithmetic import rounded_up
+    from kissing.exact import number
+
+    if cosine < 0:  # Rankin's two bounds: the sum of the points, and the rank
+        return min(dimension + 1, math.floor(1 - 1 / cosine))
+    if cosine.field.degree > 2 or len(str(cosine)) > 20:
+        cosine = number(rounded_up(cosine, 9))
+    return levenshtein_bound(dimension, cosine).integer_bound if cosine < 1 else None
+
+
+def _excluded_cosine(dimension: int, size: int, attained: Number) -> Fraction | None:
+    """The largest short decimal at which the upper bound is found to be below `size`."""
+    from kissing.bounds import gegenbauer
+    from kissing.bounds.certificate import MAX_INTERVAL_DEGREE
+    from kissing.bounds.levenshtein import levenshtein_polynomial
+    from kissing.exact import number
+
+    def allows(step: int) -> bool:
+        """By the closed form alone: only the last step is worth the check of a certificate."""
+        cosine = number(Fraction(step, scale))
+        if step < 0:
+            return (_upper_bound(dimension, cosine) or 0) >= size
+        monomials = levenshtein_polynomial(dimension, cosine, MAX_INTERVAL_DEGREE)
+        if monomials is None:
+            return True
+        return sum(monomials) >= size * gegenbauer.expansion(dimension, monomials)[0]
+
+    scale = 10**_BOUND_PLACES
+    steps = range(-scale, math.ceil(attained * scale))
+    if not (place := bisect_left(steps, True, key=allows)):
+        return None
+    excluded = Fraction(steps[place - 1], scale)
+    return excluded if (_upper_bound(dimension, number(excluded)) or size) < size else None
