@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -69,10 +69,9 @@ def fiber_tensor_product(
 
 
 def _listed(fibers: Sequence[CodeLike], argument: str) -> list[CodeLike]:
-    try:
-        listed = list(fibers)
-    except TypeError:
-        raise InputError(f"{argument} must be a list of fibres, not {fibers!r:.80}") from None
+    if isinstance(fibers, SphericalCode) or not isinstance(fibers, Iterable):
+        raise InputError(f"{argument} must be a list of fibres, not {fibers!r:.80}")
+    listed = list(fibers)
     if not listed:
         raise InputError(f"{argument} must hold at least one fibre")
     return listed

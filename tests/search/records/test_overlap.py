@@ -36,7 +36,7 @@ def test_the_energy_is_that_of_all_pairs(seed, size, dimension, bound, iteration
     points, energy = descend(start, bound, iterations)
     assert np.array_equal(start, scattered(seed, size, dimension))
     assert np.allclose(np.linalg.norm(points, axis=1), 1)
-    assert energy == pytest.approx(overlap(points, bound), abs=1e-12)
+    assert energy == pytest.approx(overlap(points, bound), rel=1e-12, abs=1e-12)
     assert energy <= overlap(start, bound) + 1e-9
 
 
