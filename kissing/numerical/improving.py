@@ -27,7 +27,7 @@ from kissing.numerical.algebraic import (
 )
 from kissing.numerical.holes import deepest_holes
 from kissing.numerical.invariants import NumericalInvariants
-from kissing.numerical.points import Floats, Indices, largest_cosine
+from kissing.numerical.points import Floats, Indices, close_pairs, largest_cosine, noise
 from kissing.numerical.polishing import ACCURACY, polish
 from kissing.numerical.rigidity import freed
 from kissing.numerical.rounding import exact_code
@@ -122,12 +122,11 @@ def polish_code(
     """
     check_degree(max_degree)
     before = _largest(code)
-    moved = polish(code, seconds=seconds)
+    moved = polish(_parted(code.unit_vectors()), seconds=seconds)
     units, found, converged = moved.points, None, moved.converged
     with suppress(InputError):  # there are too many contacts to look at
         seen = NumericalInvariants(units, _CONTACT)
-        if not converged and moved.residual < ACCURACY and (held := seen.without_rattlers()):
-            converged = held.dimension == code.dimension and held.is_rigid(seconds=10)
+        converged = _is_at_rest(seen, converged)
         if converged:
             units = freed(units, seen.rattlers, moved.cosine)
             found = minimal_polynomial(units, max_degree=max_degree)
@@ -144,6 +143,22 @@ def polish_code(
     if claim >= 1:
         raise InputError("two of the points have the same direction, and did not come apart")
     return PolishedCode(certified(best, claim), before, largest, converged, found)
+
+
+def _parted(units: Floats) -> Floats:
+    """Points that all but coincide push each other in no clear direction, so they are given one."""
+    twins = np.unique(close_pairs(units, 1 - _CONTACT)[1])
+    units[twins] += 0.05 * noise(0, *units.shape)[twins]
+    return units
+
+
+def _is_at_rest(seen: NumericalInvariants, balanced: bool) -> bool:
+    """Whether some points are held: by forces that the optimiser balanced, or else rigidly."""
+    held = seen.without_rattlers()
+    if held is None or balanced:
+        return held is not None
+    tight = NumericalInvariants(held.units, 10 * ACCURACY)
+    return held.dimension == seen.dimension and tight.is_rigid(seconds=10)
 
 
 @dataclass(frozen=True, eq=False)

@@ -80,6 +80,11 @@ def test_polishing_the_dodecahedron_gives_the_best_twenty_points():
     assert polish_code(result.code, algebraic=True).code.field.degree == 3
 
 
+def test_a_repeated_point_comes_apart():
+    result = polish_code(SphericalCode([[1, 0], [2, 0], [0, 1], [-1, -1]]))
+    assert (result.to_json()["max_cosine"], result.converged) == ("0", True)
+
+
 def test_an_optimal_code_is_left_as_it_is():
     code = catalog.get("icosahedron")
     assert polish_code(code).code == code
