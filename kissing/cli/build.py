@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from typing import Annotated
 
 import typer
 
 from kissing.cli import file_options as options
-from kissing.cli.common import JsonFlag, print_json
-from kissing.errors import VerificationError
+from kissing.cli.common import JsonFlag, MaxCosOption, MinAngleOption, parse_bound, print_json
+from kissing.errors import InvalidError, VerificationError
 
 
 @options.reads_code()
@@ -32,33 +31,36 @@ def build(
             "--format", help="npz, cohn, json, gap, mathematica, npy or csv, whatever the suffix."
         ),
     ] = None,
-    max_cos: Annotated[
-        str | None,
-        typer.Option(
-            "--max-cos", metavar="C", help="Verify this bound first, and store it as the claim."
-        ),
-    ] = None,
+    max_cos: MaxCosOption = None,
+    min_angle: MinAngleOption = None,
     as_json: JsonFlag = False,
     *,
     reading: options.Reading,
 ) -> None:
-    """Write a code to a file. Floats are saved as the exact code that is recognised in them."""
+    """Write a code to a file. Floats are saved as the exact code that is recognised in them.
+
+    A bound is verified first, and stored as the claim.
+    """
     from kissing.core import certified
-    from kissing.io import judge
     from kissing.io.writers import format_of, save, write
 
     format = format_of(output, format or ("cohn" if output == "-" else None))
-    built = options.resolve_code(code, **reading)
-    if max_cos is not None:
+    bound = parse_bound(max_cos, min_angle)
+    if output != "-":
+        options.require_other_file(code, output)
+    opened = options.open_code(code, **reading)
+    built = opened.code()
+    options.print_notes(opened.notes)
+    if bound is not None:
         try:
-            built = certified(built, max_cos, dimension=reading["dimension"])
-        except VerificationError:
+            built = certified(built, bound, dimension=reading["dimension"])
+        except VerificationError as error:
             # Floats can be valid as written although the code recognised in them is not.
-            verdict = judge(code, max_cos, **reading) if os.path.isfile(code) else None
+            verdict = opened.verdict(bound)
             if not verdict or verdict.code is None:
-                raise
+                raise InvalidError(str(error)) from None
             options.print_notes(["that code is invalid, so the one that `verify` accepts is saved"])
-            built = verdict.code.replace(claim=verdict.bound)
+            built = verdict.code.replace(claim=verdict.claim)
     if output == "-":
         write(built, sys.stdout.buffer, format)
         return

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from kissing.errors import printable
+from kissing.errors import InputError, printable
 
 if TYPE_CHECKING:
     from kissing.core import SphericalCode
+    from kissing.io import reading as io
 
 Reading = dict[str, Any]
 
@@ -43,6 +44,21 @@ _OPTIONS = {
         float | None,
         "--precision",
         "How far a float point may move, in place of the file's own precision.",
+    ),
+    "as_written": _option(
+        bool, "--as-written", "Take floats as the rationals that they are, and recognise nothing."
+    ),
+    "form": _option(
+        str | None, "--form", "The array that is the inner product, or none.", metavar="NAME"
+    ),
+    "header": _option(
+        bool | None, "--header/--no-header", "Whether the first line of numbers is no point."
+    ),
+    "skip_column": _option(
+        str | None, "--skip-column", "A column that is no coordinate.", metavar="first|last|none"
+    ),
+    "pairs": _option(
+        int | None, "--pairs", "Entries p, q are one coordinate p + q sqrt(R).", metavar="R"
     ),
 }
 
@@ -82,21 +98,35 @@ def is_file(spec: str) -> bool:
     return "." in spec or os.sep in spec
 
 
+def open_code(spec: str, **reading: Any) -> io.Reading:
+    """The file or the catalogue's code that a CODE argument names, read once."""
+    from kissing.io.options import Options
+    from kissing.io.reading import Reading
+
+    if is_file(spec):
+        return Reading(spec, Options(**reading))
+    from kissing import catalog
+
+    return Reading(catalog.get(spec), Options(**reading))
+
+
 def resolve_code(spec: str, **reading: Any) -> SphericalCode:
     """The code that a CODE argument names, with the reader's notes on standard error."""
-    if not is_file(spec):
-        from kissing import catalog
-
-        return catalog.get(spec)
-    from kissing.io import load
-
-    code = load(spec, **reading)
-    notes, recognised = code.provenance.get("notes"), code.provenance.get("recognised")
-    if isinstance(notes, list):
-        print_notes(map(str, notes))
-    if isinstance(recognised, dict) and isinstance(recognised.get("moved"), float):
-        print_notes([f"recognised from floats: an exact code {recognised['moved']:.2g} away"])
+    opened = open_code(spec, **reading)
+    code = opened.code()
+    print_notes(opened.notes)
     return code
+
+
+def require_other_file(spec: str, output: str | os.PathLike[str]) -> None:
+    """Refuse to write over the file that a CODE argument names, under any of its names."""
+    try:
+        source = os.fstat(sys.stdin.fileno()) if spec == "-" else os.stat(spec)
+        is_same = os.path.samestat(source, os.stat(output))
+    except (OSError, ValueError):
+        return
+    if is_same:
+        raise InputError(f"{os.fspath(output)} is the input: give another file to write")
 
 
 def print_notes(notes: Iterable[str]) -> None:

@@ -2,47 +2,41 @@
 
 from __future__ import annotations
 
-from typing import Annotated
-
 import typer
 
 from kissing.cli import file_options as options
-from kissing.cli.common import JsonFlag, print_json, progress_bar
-from kissing.cli.file_options import resolve_code
+from kissing.cli.common import (
+    JsonFlag,
+    MaxCosOption,
+    MinAngleOption,
+    parse_bound,
+    print_json,
+    progress_bar,
+)
 
 
 @options.reads_code()
 def verify(
     code: options.CodeArgument,
-    max_cos: Annotated[
-        str | None,
-        typer.Option(
-            "--max-cos",
-            metavar="C",
-            help="The largest cosine allowed, such as 1/4 or sqrt(5)/5. "
-            "By default the code's own claim, or else 1/2.",
-        ),
-    ] = None,
+    max_cos: MaxCosOption = None,
+    min_angle: MinAngleOption = None,
     as_json: JsonFlag = False,
     *,
     reading: options.Reading,
 ) -> None:
-    """Check every pair of points exactly. Exits 0 if the code is valid, and 1 if it is not."""
-    from kissing.io import judge
+    """Check every pair of points exactly. Exits 0 if the code is valid, and 1 if it is not.
 
-    source = code if options.is_file(code) else resolve_code(code)
+    The bound is by default the file's own claim, or else cosine 1/2.
+    """
+    bound = parse_bound(max_cos, min_angle)
+    opened = options.open_code(code, **reading)
     with progress_bar("checking every pair") as progress:
-        verdict = judge(
-            source,
-            max_cos,
-            **reading,
-            progress=progress,
-        )
+        verdict = opened.verdict(bound, progress)
     options.print_notes(verdict.notes)
     if as_json:
         print_json(verdict.to_json())
     else:
-        print(verdict)
+        print(verdict.report())
     raise typer.Exit(0 if verdict.valid else 1)
 
 

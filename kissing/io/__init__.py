@@ -6,7 +6,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from kissing.io.reading import FileVerdict, judge, load
+    from kissing.io.reading import judge, load
+    from kissing.io.verdicts import FileVerdict
     from kissing.io.writers import save
 
 __all__ = ["FileVerdict", "judge", "load", "save"]

@@ -6,7 +6,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,11 +17,11 @@ from kissing.core.operations.rays import primitive, simplest
 from kissing.errors import InputError
 from kissing.exact import ExactArray, Number, concatenate, parse_number
 from kissing.exact.integers import from_text
-from kissing.io import limits, precision, scaling
-from kissing.io.cyclotomic import parse_cyclotomic
-from kissing.io.dialects import INNER_COMMA
-from kissing.io.precision import Floats, Precision
-from kissing.io.rows import Rows, is_missing
+from kissing.io import limits, scaling
+from kissing.io.floats import precision
+from kissing.io.floats.precision import Floats, Places, Precision
+from kissing.io.formats.objects import Matrix
+from kissing.io.formats.rows import Rows, is_missing
 from kissing.io.scaling import Labels, Value
 
 Selection = NDArray[np.intp] | None
@@ -31,6 +31,17 @@ _PLAIN_NUMBER = re.compile(
     r"([-+]?)(?=\.?\d)(\d*+)(?:/(\d++)|(\.\d*+)?(?:[eE]([-+]?\d++))?)", re.ASCII
 )
 _LONG_EXPONENT = re.compile(rb"e[-+]?0?[1-9]\d\d|e[-+]?\d{4}")
+# Entries that people mean in two ways, and what the other way is.
+_DOUBTFUL = [
+    (re.compile(pattern), cause)
+    for pattern, cause in (
+        (r"^\([\d.]+(?:[eE][-+]?\d+)?\)$", "may be a spreadsheet's negative number"),
+        (r"[-+] *[-+]|\u00b1", "has two signs: list each point"),
+        (r"\.\d+\(\d+\)", "may be a product or an uncertainty"),
+        (r"/\d+(?:sqrt|\u221a)", "may have the root above or below the line: add brackets"),
+    )
+]
+_EXACT_DIGITS = 15
 _KEPT_DEGREE = 8
 _KEPT_DENOMINATOR_BITS = 4096
 
@@ -40,12 +51,14 @@ class Entries(ABC):
 
     Attributes:
         precision: How the entries are rounded; None if they are exact.
-        fixed: Which entries of a rounded matrix are written as exact numbers, if any are.
+        fixed: Which entries of a rounded matrix are exact numbers, if any are.
+        has_floats: Whether some entry is a float or a decimal that is not whole.
     """
 
     shape: tuple[int, int]
     precision: Precision | None = None
     fixed: NDArray[np.bool_] | None = None
+    has_floats = False
 
     @property
     @abstractmethod
@@ -111,13 +124,16 @@ class BinaryEntries(Entries):
     """An array of floats."""
 
     def __init__(self, values: NDArray[Any]) -> None:
-        if not (finite := np.isfinite(values) & (abs(values) <= np.finfo(float).max)).all():
-            row, column = np.unravel_index(finite.argmin(), values.shape)
-            place = self.place(int(row), int(column))
-            raise InputError(f"{place}: {values[row, column]} is not a finite float")
+        for rows in precision.blocks(values.shape):
+            if not (finite := abs(values[rows]) <= np.float64(np.finfo(float).max)).all():
+                row, column = np.argwhere(~finite)[0] + (rows.start, 0)
+                place = self.place(int(row), int(column))
+                raise InputError(f"{place}: {values[row, column]} is not a finite float")
         self.shape = (values.shape[0], values.shape[1])
-        self.precision = precision.of_float_type(values)
-        self._values = values
+        self._values, whole = values, precision.whole_rows(values)
+        if not whole.all():
+            self.has_floats, self.precision = True, precision.of_float_type(values)
+            self.fixed = np.broadcast_to(whole[:, None], self.shape) if whole.any() else None
 
     @cached_property
     def floats(self) -> Floats:
@@ -215,16 +231,12 @@ def parse_entry(cell: str) -> Value:
             raise InputError("'...' stands for entries that were not printed")
         if re.search(r"[\d.] +[\d.]", cell) and "(" not in cell:
             raise InputError(f"{limits.quoted(cell)} is more than one number")
-        if re.fullmatch(r"\([\d.]+(?:[eE][-+]?\d+)?\)", cell):
-            raise InputError(
-                f"{limits.quoted(cell)} may be a spreadsheet's negative number: "
-                "write it with a minus sign or without brackets"
-            )
+        for pattern, cause in _DOUBTFUL:
+            if pattern.search(cell):
+                raise InputError(f"{limits.quoted(cell)} {cause}")
         if is_missing(cell):
             raise InputError(f"{limits.quoted(cell)} is not a finite number")
-        if "E(" in cell:
-            return parse_cyclotomic(cell)
-        return parse_number(cell.replace(INNER_COMMA, ","))
+        return parse_number(cell)
     sign, whole, bottom, point, exponent = plain.groups("")
     limits.require_at_most("digits", max(len(whole + point[1:]), len(bottom)), limits.MAX_DIGITS)
     top = from_text(whole + point[1:]) * (-1 if sign == "-" else 1)
@@ -238,15 +250,22 @@ def parse_entry(cell: str) -> Value:
     return Fraction(top * 10**shift) if shift >= 0 else Fraction(top, 10**-shift)
 
 
-def of_array(values: NDArray[Any]) -> Entries:
-    """The entries of a two-dimensional array of integers or floats."""
-    limits.require_shape(*values.shape)
-    if values.dtype.kind == "f":
-        return BinaryEntries(values)
-    return ExactEntries(ExactArray.of(values))
+def of_matrix(matrix: Matrix) -> Entries:
+    """The entries of a matrix, once its shape is known to be within the limits."""
+    size, width = (len(matrix.cells), matrix.width()) if isinstance(matrix, Rows) else matrix.shape
+    limits.require_shape(size, width)
+    if abs(size - width) > 1:  # or else it may be a Gram matrix, perhaps with numbered rows
+        limits.require_dimension(width)
+    if isinstance(matrix, Rows):
+        if width > limits.MAX_DIMENSION:
+            limits.require_at_most("rows in a Gram matrix as text", size, limits.MAX_TEXT_GRAM_SIZE)
+        return _of_rows(matrix)
+    if isinstance(matrix, np.ndarray) and matrix.dtype.kind == "f":
+        return BinaryEntries(matrix)
+    return ExactEntries(ExactArray.of(matrix))
 
 
-def of_rows(rows: Rows) -> Entries:
+def _of_rows(rows: Rows) -> Entries:
     """The entries of text. Short integers and plain decimals are read in bulk."""
     width = rows.width()
     whole = _in_bulk(rows, width, b"-+", np.int64)
@@ -256,8 +275,10 @@ def of_rows(rows: Rows) -> Entries:
     entries = TextEntries(rows, width, floats)
     if floats is not None:
         pieces = [_digits(text, floats[span].ravel()) for span, text in _chunks(rows, width)]
-        decimal = np.concatenate([piece[0] for piece in pieces]).reshape(floats.shape)
-        digits, last_place = max(piece[1] for piece in pieces), min(piece[2] for piece in pieces)
+        decimal, places = (
+            np.concatenate([p[k] for p in pieces]).reshape(-1, width) for k in (0, 1)
+        )
+        digits, last_place = max(piece[2] for piece in pieces), min(piece[3] for piece in pieces)
     else:
         labels, values, cells = entries.parsed
         marks = np.array([_is_decimal(cell) for cell in cells])
@@ -265,13 +286,29 @@ def of_rows(rows: Rows) -> Entries:
             return entries
         chosen = np.flatnonzero(marks).tolist()
         text = ",".join(cells[k] for k in chosen).encode()
-        _, digits, last_place = _digits(text, np.array([float(values[k]) for k in chosen]))
-        decimal = marks[labels]
-    if decimal.any():
-        doubles = digits > precision.MOST_DOUBLE_DIGITS and _are_doubles(rows, entries.floats)
-        entries.precision = precision.of_printed_digits(entries.floats, digits, last_place, doubles)
-        entries.fixed = None if decimal.all() else ~decimal
+        by_label = np.zeros(len(cells), np.int16)
+        sizes = np.array([float(values[k]) for k in chosen])
+        _, by_label[chosen], digits, last_place = _digits(text, sizes)
+        decimal, places = marks[labels], by_label[labels]
+    floats = entries.floats
+    whole = precision.whole_rows(floats)
+    if digits > _EXACT_DIGITS:  # a float cannot tell
+        for row in np.flatnonzero(whole).tolist():
+            whole[row] = all(_is_whole(cell) for cell in rows.cells[row].split(","))
+    if not (decimal.any(axis=1) & ~whole).any():
+        return entries
+    # Rounding leaves a point near an axis whole, but hardly any other.
+    decimal[whole] &= (np.count_nonzero(floats[whole], axis=1) < 2)[:, None]
+    doubles = digits > precision.MOST_DOUBLE_DIGITS and _are_doubles(rows, floats)
+    entries.precision = precision.of_printed_digits(floats, digits, last_place, places, doubles)
+    entries.has_floats, entries.fixed = True, None if decimal.all() else ~decimal
     return entries
+
+
+@lru_cache(maxsize=1024)
+def _is_whole(cell: str) -> bool:
+    value = parse_entry(cell)
+    return isinstance(value, Fraction) and value.denominator == 1
 
 
 def _size(value: Value) -> Fraction:
@@ -307,8 +344,8 @@ def _in_bulk(rows: Rows, width: int, marks: bytes, kind: type[Any]) -> NDArray[A
     return np.concatenate(parts)
 
 
-def _digits(text: bytes, values: Floats) -> tuple[NDArray[np.bool_], int, int]:
-    """Which cells are decimals, their most significant digits, and their finest decimal place."""
+def _digits(text: bytes, values: Floats) -> tuple[NDArray[np.bool_], Places, int, int]:
+    """Which cells are decimals, their last places, their most digits, and their finest place."""
     text = text.lower() + b","
     codes = np.frombuffer(text, np.uint8)
     ends = np.flatnonzero(codes == ord(","))
@@ -322,7 +359,8 @@ def _digits(text: bytes, values: Floats) -> tuple[NDArray[np.bool_], int, int]:
     decimal[with_mark] = decimal[with_point] = True
     counted = decimal & (values != 0)
     digits = np.floor(np.log10(np.abs(values[counted])) + 1e-15) - places[counted] + 1
-    return decimal, int(digits.max(initial=0)), int(places[counted].min(initial=300))
+    own = np.clip(places, -1000, 1000).astype(np.int16)
+    return decimal, own, int(digits.max(initial=0)), int(own[counted].min(initial=300))
 
 
 def _are_doubles(rows: Rows, floats: Floats) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from itertools import islice
 
 from kissing.errors import InputError
@@ -14,12 +15,14 @@ MAX_LINES = 2 * MAX_ROWS + 1000
 MAX_ROW_BYTES = 2**26
 MAX_DIMENSION = 4096
 MAX_GRAM_SIZE = 16_384
+MAX_TEXT_GRAM_SIZE = 8192
+MAX_LARGE_GRAM_RANK = 1000
 MAX_ENTRIES = MAX_GRAM_SIZE**2
 MAX_CODES = 100_000
 MAX_DIGITS = 100_000
 MAX_EXPONENT = 1000
 MAX_NESTING = 32
-MAX_ROOT_OF_UNITY = 1000
+MAX_EXPRESSION_NESTING = 50
 
 
 def require_at_most(what: str, value: int, limit: int) -> None:
@@ -59,3 +62,9 @@ def quoted(text: object, width: int = 60) -> str:
     """Text from a file, cut short and escaped so that it is safe to show in a message."""
     shown = str(text)
     return repr(shown if len(shown) <= width else shown[: width - 3] + "...")
+
+
+def listing(items: Iterable[object], most: int = 12) -> str:
+    """Names from a file, quoted, and cut short if they are many."""
+    shown = list(items)
+    return ", ".join(map(quoted, shown[:most])) + ", ..." * (len(shown) > most)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import io
 import json
 import math
 import os
 import re
 import zipfile
 import zlib
-from collections.abc import Iterable
 from tokenize import TokenError
 from typing import IO, Any
 
@@ -20,10 +20,12 @@ from kissing.errors import InputError
 from kissing.exact import ExactArray, NumberField, integers
 from kissing.exact.integers import Integers
 from kissing.files import atomic_write
-from kissing.io import limits
+from kissing.io import keys, limits
+from kissing.io.source import ZIP_MAGICS
 
 VERSION = 1
 _HEADER = "kissing"
+_ARRAYS, _LABELS = ("rays", "form"), ("name", "claim", "provenance")
 _MAX_HEADER_BYTES = 1 << 24
 _MAX_INTEGER_BYTES = limits.MAX_DIGITS // 2
 _DAMAGE = (
@@ -32,9 +34,14 @@ _DAMAGE = (
 )
 
 
-def is_native(names: Iterable[str]) -> bool:
-    """Whether an archive with these members is in our format."""
-    return any(name.removesuffix(".npy") == _HEADER for name in names)
+def is_native(data: bytes) -> bool:
+    """Whether some bytes are an archive in our format."""
+    if not data.startswith(ZIP_MAGICS):
+        return False
+    try:
+        return f"{_HEADER}.npy" in zipfile.ZipFile(io.BytesIO(data)).namelist()
+    except (*_DAMAGE, OSError):
+        return False
 
 
 def write_npz(code: SphericalCode, path: str | os.PathLike[str]) -> None:
@@ -59,26 +66,26 @@ def write_npz(code: SphericalCode, path: str | os.PathLike[str]) -> None:
                 npy.write_array(member, np.ascontiguousarray(data), allow_pickle=False)
 
 
-def read_npz(source: str | os.PathLike[str] | IO[bytes]) -> SphericalCode:
+def read_npz(source: str | os.PathLike[str] | IO[bytes], *, is_named: bool = True) -> SphericalCode:
     """Read a file that `write_npz` wrote. Its claim is not checked here."""
     label = os.fspath(source) if isinstance(source, str | os.PathLike) else "the archive"
+    start = f"cannot read {label}: " * is_named
     try:
         with zipfile.ZipFile(source) as archive:
-            header = json.loads(_member(archive, _HEADER, _MAX_HEADER_BYTES).tobytes())
-            if header["version"] != VERSION:
-                raise InputError(
-                    f"its format version is {limits.quoted(header['version'])}, "
-                    f"and this release reads up to {VERSION}"
-                )
-            rays, form = (_exact(archive, key, header[key]) for key in ("rays", "form"))
-            labels = {key: header[key] for key in ("name", "claim", "provenance")}
-            return SphericalCode(rays, form, **labels)
+            text = _member(archive, _HEADER, _MAX_HEADER_BYTES).tobytes()
+            header = json.loads(text, object_pairs_hook=keys.without_repeats)
+            keys.require_version(header["version"], VERSION)
+            members = keys.without_repeats([(name, None) for name in archive.namelist()])
+            keys.require_keys("our .npz format", members, [f"{k}.npy" for k in (_HEADER, *_ARRAYS)])
+            keys.require_keys("it is damaged: its header", header, ("version", *_LABELS, *_ARRAYS))
+            rays, form = (_exact(archive, key, header[key]) for key in _ARRAYS)
+            return SphericalCode(rays, form, **{key: header[key] for key in _LABELS})
     except InputError as error:
-        raise InputError(f"cannot read {label}: {error}") from None
+        raise InputError(f"{start}{error}") from None
     except OSError as error:
-        raise InputError(f"cannot read {label}: {error.strerror or error}") from None
+        raise InputError(f"{start}{error.strerror or error}") from None
     except _DAMAGE as error:
-        raise InputError(f"cannot read {label}: it is damaged ({error!r:.200})") from None
+        raise InputError(f"{start}it is damaged ({error!r:.200})") from None
 
 
 def _packed(numerators: Integers) -> Integers:
@@ -103,6 +110,7 @@ def _exact(archive: zipfile.ZipFile, key: str, description: dict[str, Any]) -> E
         starts = range(0, len(raw), width)
         values = [int.from_bytes(raw[at : at + width], "little", signed=True) for at in starts]
         data = np.array(values, dtype=object).reshape(data.shape[:3])
+    keys.require_keys(f"the header of {key}", description, ("field", "denominator"))
     denominator = description["denominator"]
     if not re.fullmatch(r"[0-9]+", denominator):
         raise InputError(f"the denominator of {key} is {limits.quoted(denominator)}")

@@ -20,14 +20,19 @@ from kissing.io import limits
 NPY_MAGIC = b"\x93NUMPY"
 ZIP_MAGICS = (b"PK\x03\x04", b"PK\x05\x06")
 GZIP_MAGIC = b"\x1f\x8b"
+MATLAB_MAGIC = b"MATLAB "
+TORCH_ADVICE = (
+    "a torch file, which holds a pickle and is never opened; save the tensor as .npy with "
+    "numpy.save('points.npy', tensor.detach().cpu().numpy())"
+)
 
 _CHUNK = 2**22
 _KEPT_WHILE_MEASURING = 2**26
 _ROW_ENDS = (b"\n", b"\r", b"]", b"}", b")", b";")
 
+_TORCH_MARK = 0x1950A86A20F9469CFC6C.to_bytes(10, "little")
 _FOREIGN = {
     b"\x89HDF": "an HDF5 file",
-    b"MATLAB ": "a MATLAB file",
     b"%PDF-": "a PDF file",
     b"\x89PNG": "a picture",
     b"\xfd7zXZ": "an xz archive",
@@ -42,19 +47,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_PLAIN = {
-    **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63", "-"),
-    **dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000", " "),
-    **dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060", ""),
-    **dict.fromkeys("\u00d7\u00b7\u22c5", "*"),
-    **dict.fromkeys("\u201c\u201d", '"'),
-    **dict.fromkeys("\u2018\u2019", "'"),
-    **dict.fromkeys("\u0085\u2028\u2029", "\n"),
-    "\u2044": "/",
-    **{chr(0xFEE0 + code): chr(code) for code in range(0x21, 0x7F)},  # full-width forms
-}
-_DECORATED = re.compile("[" + "".join(_PLAIN) + "]")
-_RADICAL_SIGN = re.compile(r"\u221a ?(?:(\d+(?:\.\d+)?)|(?=\())")
 
 
 def read_bytes(source: str | os.PathLike[str] | IO[Any]) -> bytes:
@@ -114,7 +106,7 @@ def _measured(chunks: Iterable[bytes], what: str, limit: int) -> Iterator[bytes]
     is_text = True
     for chunk in chunks:
         if not total:
-            is_text = not chunk.startswith((NPY_MAGIC, *ZIP_MAGICS, GZIP_MAGIC))
+            is_text = not chunk.startswith((NPY_MAGIC, *ZIP_MAGICS, GZIP_MAGIC, MATLAB_MAGIC))
         total += len(chunk)
         if total > limit:
             raise InputError(f"too many {what}: the limit is {limit:,}")
@@ -147,6 +139,10 @@ def _gunzip(data: bytes) -> bytes:
 
 def decode(data: bytes) -> str:
     """Text with plain line ends, in whichever encoding it came."""
+    if _TORCH_MARK in data[:32]:
+        raise InputError(f"this is {TORCH_ADVICE}")
+    if data[4:10] == b'\0\0\0\0{"':
+        raise InputError("this is a safetensors file; save the tensor as .npy with numpy.save")
     for magic, kind in _FOREIGN.items():
         if data.startswith(magic):
             raise InputError(f"this is {kind}; save the matrix as text, CSV or .npy")
@@ -166,19 +162,6 @@ def decode(data: bytes) -> str:
         text = re.sub(r"\r{1,2}\n|\r", "\n", text)
     limits.require_at_most("lines", text.count("\n"), limits.MAX_LINES)
     return text.lstrip("\ufeff").removesuffix("\x1a")
-
-
-def plain_characters(text: str) -> str:
-    """The text with ASCII for typographic minus signs, spaces, quotes and radical signs."""
-    if text.isascii():
-        return text
-    return _RADICAL_SIGN.sub(_spell_root, _DECORATED.sub(lambda match: _PLAIN[match[0]], text))
-
-
-def _spell_root(match: re.Match[str]) -> str:
-    before = match.string[match.start() - 1 : match.start()]
-    times = "*" if before.isdigit() or before == ")" else ""
-    return f"{times}sqrt({match[1]})" if match[1] else f"{times}sqrt"
 
 
 def _encoding(data: bytes) -> str:

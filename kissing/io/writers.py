@@ -21,7 +21,7 @@ from kissing.exact import ExactArray, Number, NumberField, diagonalize
 from kissing.exact.field import SquareRootField
 from kissing.files import atomic_write
 from kissing.io import limits
-from kissing.io.documents import FORMAT_VERSION
+from kissing.io.formats.ours import FORMAT_VERSION
 from kissing.io.native import write_npz
 from kissing.io.scaling import without_column_factors
 

@@ -25,9 +25,9 @@ from kissing.errors import InputError
 from kissing.exact import ExactArray, Number, NumberField, concatenate, inverse, number, sqrt
 from kissing.exact.extension import join
 from kissing.io import scaling
-from kissing.io.lattices import in_short_basis
-from kissing.io.precision import Floats
-from kissing.io.snapping import Snap, radicand_of, rational_direction, snap
+from kissing.io.floats.lattices import in_short_basis
+from kissing.io.floats.precision import Floats
+from kissing.io.floats.snapping import Snap, radicand_of, rational_direction, snap
 
 Indices = NDArray[np.intp]
 

@@ -1,4 +1,4 @@
-"""Square roots as GAP prints them: sums of roots of unity, such as `E(8)-E(8)^3` for sqrt(2)."""
+"""Real numbers from roots of unity: cosines of angles, and GAP's `E(8)-E(8)^3` for sqrt(2)."""
 
 from __future__ import annotations
 
@@ -7,13 +7,37 @@ import re
 from fractions import Fraction
 
 from kissing.errors import InputError
-from kissing.exact import Number, number, sqrt
-from kissing.exact.field import split_square
-from kissing.io import limits
+from kissing.exact.field import check_degree, split_square
+from kissing.exact.scalar import Number, number, real_roots, sqrt
+
+MAX_ORDER = 1000
 
 _TERM = re.compile(
     r"([-+]|^)(?:(\d{1,600})(?:/([1-9]\d{0,600}))?\*)?E\(([1-9]\d{0,8})\)(?:\^(\d{1,9}))?"
 )
+
+
+def cosine_of_turn(turn: Fraction) -> Number:
+    """The cosine of a fraction of the full circle.
+
+    >>> print(cosine_of_turn(Fraction(2, 5)))
+    -1/4 - sqrt(5)/4
+    """
+    import flint
+
+    _require_order(turn.denominator)
+    polynomial = flint.fmpz_poly.cos_minpoly(turn.denominator)
+    check_degree(polynomial.degree())
+    step = real_roots([int(c) for c in polynomial.coeffs()])[-1]
+    twice, following = number(2), step
+    for _ in range(turn.numerator % turn.denominator):
+        twice, following = following, step * following - twice
+    return twice / 2
+
+
+def _require_order(order: int) -> None:
+    if order > MAX_ORDER:
+        raise InputError(f"too many roots of unity: the order may be at most {MAX_ORDER:,}")
 
 
 def parse_cyclotomic(text: str) -> Number:
@@ -27,14 +51,14 @@ def parse_cyclotomic(text: str) -> Number:
     """
     import flint
 
-    text = text.replace(" ", "")
+    text = re.sub(r"(?<!\d) | (?!\d)", "", text)
     terms = list(_TERM.finditer(text))
     if sum(len(term[0]) for term in terms) != len(text):
-        raise InputError(f"cannot read {limits.quoted(text)} as a sum of roots of unity")
+        raise InputError("it is no sum of rational multiples of roots of unity")
     order = 1
     for term in terms:
         order = math.lcm(order, int(term[4]))
-        limits.require_at_most("roots of unity", order, limits.MAX_ROOT_OF_UNITY)
+        _require_order(order)
     coefficients = [flint.fmpq(0)] * order
     for sign, top, bottom, n, power in (term.groups() for term in terms):
         place = int(power or 1) * (order // int(n)) % order
@@ -53,7 +77,7 @@ def parse_cyclotomic(text: str) -> Number:
     system = flint.fmpq_mat([[column[k] for column in columns] for k in range(modulus.degree())])
     reduced, rank = system.rref()
     if rank > len(roots):
-        raise InputError(f"{limits.quoted(text)} is not a sum of real square roots")
+        raise InputError("it is not a sum of real square roots")
     weights = (reduced[row, len(roots)] for row in range(len(roots)))
     return sum(
         (sqrt(d) * Fraction(int(w.p), int(w.q)) for d, w in zip(roots, weights, strict=True)),

@@ -10,7 +10,11 @@ from functools import cached_property
 from kissing.errors import InputError
 from kissing.io import limits
 
-_NUMERIC_START = re.compile(r"[-+(\u00b1]*(?:\.?\d|sqrt\(|root\(|E\(\d)")
+_NUMERIC_START = re.compile(r"[-+(\u00b1\u2213]*(?:\.?\d|(?:sqrt|root|cos|sin|tan)\(|E\(\d)")
+_SPACED_OPERATOR = re.compile(r" ([-+]) | ?([*/^]) ?|(\() | (\))")
+_PLAIN_WITH_SPACES = re.compile(r"[-+0-9.eE \t]++")
+_PLAIN_WITH_COMMAS = re.compile(r" *+[-+0-9.eE]++(?:, *+[-+0-9.eE]++)*+ *+")
+_IMPLIED_PRODUCT = re.compile(r"(?<=[\d)]) (?=sqrt\()")
 _NO_VALUE = re.compile(
     r"[-+]?(?:nan|inf|infinity|indeterminate)|na|n/a|null|none|#.*|\?|\.\.\.|\u2026", re.IGNORECASE
 )
@@ -23,12 +27,14 @@ class Rows:
     Attributes:
         cells: One string a row, its cells joined by commas.
         lines: The line of the file on which each row starts, where that is known.
-        notes: What the reader skipped or assumed, for the user to see.
+        names: What a header calls the columns.
+        is_flat: Whether it is one list of numbers, and not a list of rows.
     """
 
     cells: list[str]
     lines: Sequence[int] | None = None
-    notes: tuple[str, ...] = ()
+    names: tuple[str, ...] = ()
+    is_flat: bool = False
 
     def place(self, row: int, column: int | None = None) -> str:
         """Where a row or a cell is, in words."""
@@ -56,6 +62,35 @@ class Rows:
             )
         limits.require_shape(len(widths), width)
         return width
+
+    def transposed(self) -> Rows:
+        self.width()
+        return Rows(list(map(",".join, zip(*(row.split(",") for row in self.cells), strict=True))))
+
+    def regrouped(self, width: int) -> Rows:
+        """The same cells in order, `width` to a row."""
+        cells = ",".join(self.cells).split(",")
+        return Rows([",".join(cells[at : at + width]) for at in range(0, len(cells), width)])
+
+
+def plain_row(row: str, separator: str | None) -> str | None:
+    """A short cut for a row of bare numerals: its cells joined by commas. None for any other."""
+    if separator is None and _PLAIN_WITH_SPACES.fullmatch(row):
+        return ",".join(row.split())
+    if separator == "," and _PLAIN_WITH_COMMAS.fullmatch(row):
+        return row.replace(" ", "")
+    return None
+
+
+def split_cells(row: str, separator: str | None) -> list[str]:
+    """The cells of a row, cut at `separator` or else at the spaces that are not in a formula."""
+    if "(" in row or "/" in row:
+        row = _SPACED_OPERATOR.sub(lambda match: match[match.lastindex or 0], " ".join(row.split()))
+        if separator is not None:
+            row = _IMPLIED_PRODUCT.sub("*", row)
+    if separator is None:
+        return row.split()
+    return [cell.strip() for cell in row.split(separator)]
 
 
 def is_numeric(cell: str) -> bool:

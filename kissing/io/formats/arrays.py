@@ -19,6 +19,9 @@ from numpy.typing import NDArray
 
 from kissing.errors import InputError
 from kissing.io import limits
+from kissing.io.formats.contents import Contents
+from kissing.io.limits import listing
+from kissing.io.source import NPY_MAGIC, TORCH_ADVICE, ZIP_MAGICS
 
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, TokenError, SyntaxError, RuntimeError, OSError),
@@ -27,7 +30,8 @@ _DAMAGE = (
 
 
 @contextmanager
-def _damage_reported(what: str) -> Iterator[None]:
+def damage_reported(what: str) -> Iterator[None]:
+    """Turn whatever another library raises on a broken file into an `InputError`."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -54,7 +58,7 @@ class StoredArray:
 
     @staticmethod
     def open(source: bytes | zipfile.ZipFile, name: str = "") -> StoredArray:
-        with _damage_reported("the .npy header"), _stream(source, name) as stream:
+        with damage_reported("the .npy header"), _stream(source, name) as stream:
             first = npy.read_magic(stream) == (1, 0)
             start = io.BytesIO(stream.read(1 << 14))
             reader = npy.read_array_header_1_0 if first else npy.read_array_header_2_0
@@ -70,7 +74,7 @@ class StoredArray:
         count = math.prod(self.shape)
         size = count * self.dtype.itemsize
         limits.require_at_most("unpacked bytes", size, limits.MAX_UNPACKED_BYTES)
-        with _damage_reported("the array"):
+        with damage_reported("the array"):
             if isinstance(self.source, bytes):
                 data = memoryview(self.source)[self.offset :]
             else:
@@ -108,17 +112,31 @@ def require_real(dtype: np.dtype[Any]) -> None:
 
 
 def open_archive(data: bytes) -> zipfile.ZipFile:
-    with _damage_reported("the zip archive"):
+    with damage_reported("the zip archive"):
         return zipfile.ZipFile(io.BytesIO(data))
 
 
-def stored_arrays(archive: zipfile.ZipFile) -> dict[str, StoredArray]:
+def read_npy(data: bytes) -> Contents | None:
+    return Contents({"": StoredArray.open(data)}) if data.startswith(NPY_MAGIC) else None
+
+
+def read_zip(data: bytes) -> Contents | None:
     """The arrays of an `.npz` file, by name."""
+    if not data.startswith(ZIP_MAGICS):
+        return None
+    archive = open_archive(data)
     names = archive.namelist()
     if "[Content_Types].xml" in names or "content.xml" in names:
         raise InputError("this is a spreadsheet or a document; save the sheet as CSV")
-    names = [name for name in names if name.endswith(".npy")]
-    if not names:
-        raise InputError("this zip archive holds no .npy array; unpack it first")
+    if any(name.rpartition("/")[2] == "data.pkl" for name in names):
+        raise InputError(f"this is {TORCH_ADVICE}")
     limits.require_at_most("arrays", len(names), limits.MAX_CODES)
-    return {name.removesuffix(".npy"): StoredArray.open(archive, name) for name in names}
+    contents = Contents()
+    for name in names:
+        if name.endswith(".npy"):
+            contents.add_tree({name.removesuffix(".npy"): StoredArray.open(archive, name)})
+    if not contents.values:
+        raise InputError("this zip archive holds no .npy array; unpack it first")
+    if others := [name for name in names if not name.endswith(".npy")]:
+        contents.note(f"skipped {listing(others)} in the archive")
+    return contents

@@ -14,7 +14,7 @@ import numpy as np
 
 from kissing.exact import Number, number, sqrt
 from kissing.exact.field import split_square
-from kissing.io.precision import Floats
+from kissing.io.floats.precision import Floats
 
 _LARGEST_RADICAND = 1000
 _CHANCE_OF_A_DIRECTION = 1e-4

@@ -9,12 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from kissing.core import SphericalCode, Verdict
+from kissing.core.angle import Bound
 from kissing.core.operations.rays import primitive
 from kissing.core.verifier.state import Progress
-from kissing.exact import Number
-from kissing.io.precision import Floats, Precision
-from kissing.io.recognition import Proposal
+from kissing.io.floats.precision import Floats, Precision
+from kissing.io.floats.recognition import Proposal
 from kissing.io.scaling import dyadic_rows
+
+FAINT_AXES = 2
+"""How many dimensions above the numerical rank are tried, as rounding can hide a faint axis."""
 
 
 @dataclass(frozen=True)
@@ -25,12 +28,14 @@ class Nearby:
         moved: The largest distance that a unit vector moved, or that a Gram matrix's cosine did.
         allowed: The largest such distance that the precision allows.
         structured: Whether every cosine was recognised, so that no float is left in the code.
+        is_projection: Whether it is only the floats, projected to fewer dimensions.
     """
 
     code: SphericalCode
     moved: float
     allowed: float
     structured: bool
+    is_projection: bool = False
 
 
 class Rounded(ABC):
@@ -52,14 +57,22 @@ class Rounded(ABC):
         """The code of the rationals in the file, if its rank is at most `dimension`."""
 
     @abstractmethod
-    def is_refuted(self, bound: Number) -> bool:
+    def is_refuted(self, bound: Bound) -> bool:
         """Whether a quick exact look finds the rationals in the file above a bound."""
 
     @abstractmethod
     def written_verdict(
-        self, bound: Number, dimension: int | None, progress: Progress | None
+        self, bound: Bound, dimension: int | None, progress: Progress | None
     ) -> Verdict:
         """The verdict on the rationals in the file."""
+
+    @abstractmethod
+    def reach(self, i: int, j: int) -> float:
+        """About how far the cosine of two rows can fall within their intervals."""
+
+    def excludes(self, bound: Bound) -> bool:
+        """Whether a pair is above a bound throughout its intervals, which a projection can hide."""
+        return False
 
     @abstractmethod
     def _proposals(self) -> Iterator[Proposal]:
@@ -87,5 +100,5 @@ class Rounded(ABC):
                 continue
             code = SphericalCode(primitive(dyadic_rows(np.rint(vectors * 2.0**56), each_row=True)))
             if (moved := self._moved(code, self.flattening_slack)) is not None:
-                yield Nearby(code, moved, self.flattening_slack * self.allowed, False)
+                yield Nearby(code, moved, self.flattening_slack * self.allowed, False, True)
                 return
