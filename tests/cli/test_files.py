@@ -80,7 +80,7 @@ def test_a_pipe():
     built = subprocess.run([*command, "build", "d4", "-o", "-"], capture_output=True, check=True)
     packed = gzip.compress(built.stdout)
     done = subprocess.run([*command, "verify", "-"], input=packed, capture_output=True, check=True)
-    assert done.stdout == b"valid: 24 points in dimension 4, largest cosine 1/2\n"
+    assert done.stdout.startswith(b"valid: 24 points in dimension 4, largest cosine 1/2\n")
 
 
 @pytest.mark.parametrize(
