@@ -55,6 +55,7 @@ def test_heads_that_are_too_long_or_too_close_are_refused():
     assert caught.value.witness == (1, 2)
 
 
+@pytest.mark.slow
 def test_the_opposite_lean_needs_the_whole_block():
     with pytest.raises(HypothesisError, match="the equator"):
         lens_lift(leaning_heads(LEAN)[:3], [-LEAN])

@@ -18,7 +18,9 @@ def test_a_file_of_the_first_version_still_builds():
     assert recipe.build().size == 196560 + 128 + 64 + 4
 
 
-@pytest.mark.parametrize("dimension", STORED_DIMENSIONS)
+@pytest.mark.parametrize(
+    "dimension", [26, *(pytest.param(n, marks=pytest.mark.slow) for n in STORED_DIMENSIONS[1:])]
+)
 def test_a_stored_recipe_survives_json_and_beats_the_plain_formula(dimension):
     recipe = stored_recipe(dimension)
     again = Recipe.from_json(json.loads(json.dumps(recipe.to_json())))
