@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,18 +60,33 @@ class Rows:
 
     def closest(self, pairs: Indices) -> Indices:
         """The closest of some pairs of rational rows, found without reducing any fraction."""
+        import flint
+
+        if pairs.shape[1] < 2:
+            return pairs
         form = integers.to_flint(self.form.integers())
         used = np.unique(pairs).tolist()
         rays = {i: integers.to_flint(self.rays.integers()[i][:, None]) for i in used}
         images = {i: ray.transpose() * form for i, ray in rays.items()}
         norms = {i: (images[i] * rays[i])[0, 0] for i in used}
-        best, place = (-2, 1), 0
-        for index, (i, j) in enumerate(pairs.T.tolist()):
-            product = (images[i] * rays[j])[0, 0]
-            top, bottom = square = product * abs(product), norms[i] * norms[j]
-            if square != best and top * best[1] > best[0] * bottom:
-                best, place = square, index
-        return pairs[:, place : place + 1]
+        # Balls as precise as the norms are long tell nearly all pairs apart, with fewer products.
+        rivals: dict[tuple[Any, Any], tuple[Any, int]] = {}
+        floor = flint.arb(-2)
+        with flint.ctx.workprec(max(norm.bit_length() for norm in norms.values()) + 128):
+            scales = {i: flint.arb(norm).rsqrt() for i, norm in norms.items()}
+            for place, (i, j) in enumerate(pairs.T.tolist()):
+                product = (images[i] * rays[j])[0, 0]
+                cosine = scales[i] * scales[j] * product
+                if not cosine < floor:
+                    floor = max(floor, cosine.lower())
+                    rivals.setdefault((product, (norms[i], norms[j])), (cosine, place))
+        best, closest = (-2, 1), 0
+        for (product, (first, second)), (cosine, place) in rivals.items():
+            if not cosine < floor:
+                top, bottom = product * abs(product), first * second
+                if top * best[1] > best[0] * bottom:
+                    best, closest = (top, bottom), place
+        return pairs[:, closest : closest + 1]
 
 
 def _shortened(rays: ExactArray) -> ExactArray:
