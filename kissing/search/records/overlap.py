@@ -134,7 +134,7 @@ def _descend(
     work = (units, listed_at, *pairs, *rows)
     trial, gradient, trial_gradient = points.copy(), points.copy(), points.copy()
     moves, changes = np.zeros((_MEMORY, size, WIDTH), kind), np.zeros((_MEMORY, size, WIDTH), kind)
-    curvatures, known = np.zeros(_MEMORY), np.int64(0)
+    curvatures, known = np.zeros(_MEMORY), int(np.int64(0))  # a plain 0 compiles twice
     energy = earlier = _energy(points, bound, gradient, work)
     for iteration in range(1, iterations + 1):
         direction = _direction(gradient, moves, changes, curvatures, known)
