@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from kissing.cli.common import JsonFlag, MaxCosOption, MinAngleOption, parse_bound, print_json
-from kissing.cli.report import refuse_overwrite
+from kissing.cli.file_options import require_other_file
 from kissing.errors import InputError, printable
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def best(
 
         format_of(output)
         if table is not None:
-            refuse_overwrite(str(table), output)
+            require_other_file(str(table), output)
     rows = None if table is None else published_bounds(table)
     found = best_code(dimension, points=points, max_cosine=bound, table=rows)
     if output is not None:

@@ -18,7 +18,6 @@ from kissing.cli.common import (
     print_json,
     print_table,
 )
-from kissing.cli.report import refuse_overwrite
 from kissing.errors import InputError
 
 if TYPE_CHECKING:
@@ -40,7 +39,7 @@ def _check_output(source: str, output: str | None, format: str | None) -> None:
     if output == "-":
         raise InputError("standard output is for the report: give -o the name of a file")
     format_of(output, format)
-    refuse_overwrite(source, output)
+    options.require_other_file(source, output)
     if not os.path.isdir(folder := os.path.dirname(output) or "."):
         raise InputError(f"cannot write {output}: there is no folder {folder}")
 

@@ -48,6 +48,7 @@ def plot(
     from kissing.plot.saving import picture_format
 
     picture_format(output)
+    options.require_other_file(code, output)
     if os.path.isdir(code):
         figure = pictures.plot_learning(code)
     else:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import signal
 import threading
 import time
@@ -13,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from kissing.cli.common import progress_bar
-from kissing.errors import InputError, KissingError, VerificationError
+from kissing.errors import KissingError, VerificationError
 
 ToleranceOption = Annotated[
     float | None,
@@ -34,11 +33,6 @@ NumericalFlag = Annotated[
 
 _TICK_SECONDS = 0.25
 _GRACE = 2  # work that has begun may take this many times its allowance
-
-
-def refuse_overwrite(source: str, output: str) -> None:
-    if os.path.exists(source) and os.path.exists(output) and os.path.samefile(source, output):
-        raise InputError(f"{output} is the input, and would be overwritten: name another file")
 
 
 class _Skipped(BaseException):

@@ -25,17 +25,17 @@ from kissing.numerical.algebraic import (
     minimal_polynomial,
     spanning_rows,
 )
-from kissing.numerical.holes import deepest_holes
+from kissing.numerical.holes import _settled, deepest_holes
 from kissing.numerical.invariants import NumericalInvariants
 from kissing.numerical.points import Floats, Indices, close_pairs, largest_cosine, noise
 from kissing.numerical.polishing import ACCURACY, polish
-from kissing.numerical.rigidity import freed
 from kissing.numerical.rounding import exact_code
 from kissing.numerical.tolerance import is_numerical
 
 _PLACES = 13
 _CONTACT = 1e-9
 _SHORT_TEXT = 30
+_CENTRING_ROUNDS = 3
 _HOLES_A_ROUND = 256
 
 
@@ -128,7 +128,7 @@ def polish_code(
         seen = NumericalInvariants(units, _CONTACT)
         converged = _is_at_rest(seen, converged)
         if converged:
-            units = freed(units, seen.rattlers, moved.cosine)
+            units = _centred(units, seen.rattlers)
             found = minimal_polynomial(units, max_degree=max_degree)
     origin = {"operation": "polish", "parent": code.name or code.provenance.get("source")}
     candidates = []
@@ -149,6 +149,17 @@ def _parted(units: Floats) -> Floats:
     """Points that all but coincide push each other in no clear direction, so they are given one."""
     twins = np.unique(close_pairs(units, 1 - _CONTACT)[1])
     units[twins] += 0.05 * noise(0, *units.shape)[twins]
+    return units
+
+
+def _centred(units: Floats, rattlers: Indices) -> Floats:
+    """Each rattler in the middle of its cage, where it touches nothing and breaks no symmetry."""
+    units = units.copy()
+    for index in rattlers.tolist() * _CENTRING_ROUNDS:
+        others = np.delete(units, index, axis=0)
+        middle = _settled(others, units[index])
+        if (others @ middle).max() < (others @ units[index]).max():
+            units[index] = middle
     return units
 
 

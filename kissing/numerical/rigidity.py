@@ -6,16 +6,14 @@ positive on each of them (Cohn, Jiao, Kumar and Torquato, "Rigidity of spherical
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
 
 from kissing.errors import InputError
-from kissing.numerical.points import Floats, Indices, normalised
+from kissing.numerical.points import Floats, Indices
 
 _MOST_ENTRIES = 30_000_000
-_FREEING_ROUNDS = 3
 _NOISE = 1e-7  # smaller singular values are lost in the square of the matrix
 
 
@@ -56,26 +54,6 @@ def _is_held(point: Floats, others: Floats, slack: float) -> bool:
         return True
     extra, residual = _nonnegative_fit(span.T, -span.sum(axis=0))
     return bool(residual < 1e-6 and extra.mean() * slack < 1)
-
-
-def freed(units: Floats, loose: Indices, cosine: float) -> Floats:
-    """The points, with each of the `loose` ones moved off its contacts where that is possible."""
-    units = units.copy()
-    reach = 0.2 * math.sqrt(max(1 - cosine, 0))
-    for index in [*loose.tolist()] * _FREEING_ROUNDS:
-        point, others = units[index], np.delete(units, index, axis=0)
-        cosines = others @ point
-        near = others[cosines > cosines.max() - 1e-3 * reach**2]
-        # The point of the convex hull of the pushes that is nearest to 0 opposes every one.
-        tangents = near - np.outer(near @ point, point)
-        system = np.vstack([tangents.T, np.ones(len(near))])
-        push = _nonnegative_fit(system, np.eye(len(system))[-1])[0] @ tangents
-        if (length := np.linalg.norm(push)) > _NOISE:
-            trials = normalised(point - np.outer(reach * 0.5 ** np.arange(24), push / length))
-            largest = (trials @ others.T).max(axis=1)
-            if largest.min() < cosines.max():
-                units[index] = trials[largest.argmin()]
-    return units
 
 
 def _nonnegative_fit(matrix: Floats, target: Floats) -> tuple[Floats, float]:

@@ -31,6 +31,34 @@ def shake(name, noise, file):
     np.savetxt(file, units + noise * np.random.default_rng(0).standard_normal(units.shape))
 
 
+@pytest.mark.parametrize(
+    ("name", "figures"),
+    [
+        ("heptagon.txt", [6, 7, 14, True]),
+        ("icosahedron_12_good_digits.csv", [5, 30, 120, True]),
+        ("circle_80.txt", [0, 1, 1, False]),
+        ("mirror_300.txt", [0, 2, 2, False]),
+    ],
+)
+def test_info_sees_through_rounding(run, name, figures):
+    status, found, _ = run("info", DATA / name, "--json")
+    keys = "design_strength", "contacts", "automorphism_order", "rigid"
+    assert (status, [found[key] for key in keys]) == (0, figures)
+    assert sum(found["spectrum"].values()) == found["dimension"]
+
+
+def test_numerical_values_say_so_and_the_tolerance_can_be_set(run):
+    shake("e6", 1e-7, "e6.txt")
+    found, exact = run("info", "e6.txt", "--json")[1], run("info", "e6", "--json")[1]
+    assert found["numerical"] and 1e-7 < found["tolerance"] < 1e-4
+    assert set(exact) - set(found) == {"name", "numerical_keys"}
+    assert [float(text) for text in found["cosines"]] == pytest.approx([-1, -0.5, 0, 0.5], abs=1e-6)
+    assert (found["rattlers"], found["contacts"]) == (0, exact["contacts"])
+    assert "numerical" in run("info", "e6.txt")[1]
+    strict = run("info", "e6.txt", "--tolerance", "1e-13", "--json")[1]
+    assert (strict["tolerance"], strict["contacts"], strict["rattlers"]) == (1e-13, 1, 72)
+
+
 def test_info_gives_the_angle_and_never_rounds_across_the_bound(run):
     found = run("info", "3d6c0", "--json")[1]
     assert (found["min_angle"], found["min_distance"]) == (90, pytest.approx(2**0.5))
@@ -68,6 +96,13 @@ def test_compare_has_three_outcomes(run, monkeypatch):
     }
     status, out, err = run("compare", "e6", "e6", "--seconds", 0)
     assert (status, out, "undecided" in err) == (2, "", True)
+
+
+def test_compare_on_floats_is_labelled(run):
+    shake("icosahedron", 1e-7, "shaken.txt")
+    status, out, _ = run("compare", "shaken.txt", "icosahedron")
+    assert status == 0 and out.startswith("isometric (numerical, within")
+    assert run("compare", "shaken.txt", "icosahedron", "--exact")[0] == 1
 
 
 def test_best_builds_what_it_names(run):
@@ -120,7 +155,7 @@ def test_the_input_is_safe_and_the_result_is_saved_before_it_is_printed(run, com
     os.link("mine.npz", "alias.npz")
     for name in ("./mine.npz", "alias.npz"):
         status, _, err = run(command, "mine.npz", "-o", name)
-        assert (status, "overwritten" in err) == (2, True)
+        assert (status, "is the input" in err) == (2, True)
     seen = []
     monkeypatch.setattr(
         "kissing.cli.improve.print_json", lambda _: seen.append(load("new.npz").size)

@@ -11,6 +11,7 @@ from kissing import InputError, SphericalCode, catalog, verify
 from kissing.core.angle import Cosine
 from kissing.errors import InvalidError
 from kissing.exact import number
+from kissing.groups import approximate_symmetries
 from kissing.numerical import (
     NumericalInvariants,
     algebraic,
@@ -77,6 +78,7 @@ def test_polishing_the_dodecahedron_gives_the_best_twenty_points():
     seen = NumericalInvariants(result.code)
     assert (seen.contact_degrees()[seen.rattlers].tolist(), len(seen.contacts)) == ([0, 0], 39)
     assert seen.without_rattlers().is_rigid()
+    assert approximate_symmetries(seen).order == 12
     assert polish_code(result.code, algebraic=True).code.field.degree == 3
 
 
