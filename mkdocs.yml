@@ -58,9 +58,11 @@ nav:
       - Verification: verification.md
       - Files: formats.md
       - Invariants and pictures: invariants.md
+      - Numerical codes: numerical.md
       - Groups: groups.md
       - Upper bounds: bounds.md
   - Known codes:
+      - The best code we have: best.md
       - Catalogue: catalog.md
       - Kissing records: records.md
       - Constructions: constructions.md
