@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -59,11 +60,13 @@ def best(
     if as_json:
         print_json({**found.to_json(), "verified": output is not None, "file": output})
         return
-    for label, text in _lines(found, bound is None, output):
+    asked = {"--points": points, "--max-cos": max_cos, "--min-angle": min_angle}
+    goal = next(f"{flag} {shlex.quote(str(v))}" for flag, v in asked.items() if v is not None)
+    for label, text in _lines(found, goal, output):
         print(f"{label:<13}{printable(text)}")
 
 
-def _lines(found: Best, by_size: bool, output: str | None) -> list[tuple[str, str]]:
+def _lines(found: Best, goal: str, output: str | None) -> list[tuple[str, str]]:
     from kissing.bounds.arithmetic import rounded_up
     from kissing.catalog.best import exact_text
     from kissing.core.angle import Cosine
@@ -92,7 +95,7 @@ def _lines(found: Best, by_size: bool, output: str | None) -> list[tuple[str, st
         lines += [("published", figures(row)), *[("", source)] * bool(source)]
         unchecked = found.comparison == "beats" and not output
         lines.append(("", _STANDING[found.comparison] + ", if it passes that check" * unchecked))
-    limit = "our cosine" if by_size else "the cosine asked for"
+    limit = "our cosine" if goal.startswith("--points") else "the cosine asked for"
     most = f"at most {found.upper_bound} points at {limit}"
     lines.append(("upper bound", most if found.upper_bound else "none: the angle is too small"))
     if found.excluded_cosine is not None:
@@ -100,9 +103,7 @@ def _lines(found: Best, by_size: bool, output: str | None) -> list[tuple[str, st
         lines.append(("", f"any {found.size} points have a cosine above {least}"))
     is_full = found.upper_bound == found.size
     if found.comparison in ("below", "no entry") and found.max_cosine > 0 and not is_full:
-        command = f"kissing search --dim {found.dimension}"
-        goal = f"--points {found.size}" if by_size else "--max-cos C"
-        lines.append(("to do better", f"{command} {goal}"))
+        lines.append(("to do better", f"kissing search --dim {found.dimension} {goal}"))
     return lines
 
 

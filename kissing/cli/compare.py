@@ -13,6 +13,7 @@ from kissing.errors import InputError
 
 _HELP = "A name from `kissing list`, a file, or - for standard input."
 _MOST_SHOWN = 6000
+_LONGEST_SHOWN = 30
 
 
 @options.reads_code()
@@ -49,10 +50,13 @@ def compare(
     images = found["permutation"]
     rest = " ... (--json gives all)" * (len(images) > _MOST_SHOWN)
     print("points 0, 1, ... of A go to these of B:", *images[:_MOST_SHOWN], end=f"{rest}\n")
-    if found["matrix"] is not None:
-        print("a row of A times this matrix has the direction of its image:")
-        for row in found["matrix"]:
-            print("  " + ", ".join(map(str, row)))
+    if result.matrix is not None:
+        rows, is_long = result.matrix.tolist(), result.tolerance is not None
+        is_long = is_long or any(len(str(entry)) > _LONGEST_SHOWN for row in rows for entry in row)
+        shortened = " (--json gives it in full)" * is_long
+        print(f"a row of A times this matrix has the direction of its image{shortened}:")
+        for row in rows:
+            print("  " + ", ".join(f"{float(x):.12g}" if is_long else str(x) for x in row))
 
 
 def register(app: typer.Typer) -> None:

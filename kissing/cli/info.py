@@ -121,7 +121,7 @@ def _add_largest_cosine(report: Report, code: SphericalCode, in_full: bool) -> C
         shown = cosine_text(largest, verdict.bound)
         report.add("max_cosine", str(largest) if in_full else shown.removeprefix("about "), shown)
         measures = angle_and_distance(largest, verdict.bound) or ()
-        words = (separation_text(largest, verdict.bound) or "").split(", ")
+        words = (separation_text(largest) or "").split(", ")
         for key, value, text in zip(("min_angle", "min_distance"), measures, words, strict=True):
             least, noun, figure = text.split(" ", 2)
             report.add(key, value, figure, f"{least} {noun}")

@@ -70,6 +70,18 @@ def test_a_flexible_optimum_has_a_polynomial_too():
     assert (str(found), found.proved) == ("x", False)
 
 
+def test_a_cosine_that_is_only_stationary_is_solved_for_with_its_stresses():
+    # A pentagonal prism with square sides can twist, which moves its cosine to second order only.
+    squared = 2 / (3 - np.cos(0.4 * np.pi))
+    twist = np.array([[1, 1e-8], [-1e-8, 1]])
+    faces = [
+        np.column_stack([face * squared**0.5, [sign * (1 - squared) ** 0.5] * 5])
+        for face, sign in ((polygon(5), 1), (polygon(5) @ twist, -1))
+    ]
+    found = minimal_polynomial(np.vstack(faces))
+    assert found.proved and found.code.claim == 4 / (3 - number("(sqrt(5) - 1)/4")) - 1
+
+
 def test_polishing_the_dodecahedron_gives_the_best_twenty_points():
     result = polish_code(catalog.get("3d20"))
     assert (str(result.polynomial), result.polynomial.proved) == ("21*x^3 - 9*x^2 - 5*x + 1", True)
