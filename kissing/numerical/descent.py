@@ -51,10 +51,11 @@ def descend(
 ) -> Descent:
     """Move points apart. With the same arguments, every machine gives the same points.
 
-    The points are soft caps under a pressure. `softness` is the range of cosines over which
-    the force grows, as a share of 1 - cosine. It falls by `ratio` a stage down to `final`, and a stage evaluates the energy about
-    `steps` times at most. A soft start rearranges the code, and one below 1e-3 keeps its basin.
-    The descent ends early when the cosine is below `goal`, or the estimate above `give_up`.
+    The points are soft caps under a pressure. `softness` is the range of cosines over which the
+    force grows, as a share of 1 - cosine. It falls by `ratio` a stage down to `final`, and a stage
+    evaluates the energy about `steps` times at most. A soft start rearranges the code, and one
+    below 1e-3 keeps its basin. The descent ends early when the cosine is below `goal`, or when the
+    estimate is above `give_up` or heading there; it is then given as where it is heading.
 
     With `group`, the matrices of all elements of an orthogonal group, `points` are representatives
     of orbits, and only they are moved. The result holds the whole orbits, representatives first.
@@ -75,7 +76,7 @@ def descend(
     contacts = min(size * (dimension - 1), size * (size - 1) // 2)
     pressure = contacts / int(np.bincount(orbits.sources).max())
     estimate = _typical_cosine(_sample(units, len(rows)), contacts / size)
-    skin, work = 0.1 * (1 - estimate) / math.sqrt(dimension), 0
+    skin, work, first = 0.1 * (1 - estimate) / math.sqrt(dimension), 0, softness
     while True:
         squarings = _SQUARINGS if softness > _QUADRATIC_BELOW else 0
         overlap = softness * (1 - estimate)
@@ -87,9 +88,14 @@ def descend(
         work += energy.minimise(system, pressure, variables, steps)
         rows = unit_rows(system.pairs.points[: len(rows), :dimension])
         units, notes = orbits.points(rows), system.notes.tolist()
-        estimate = notes[energy.LEVEL] + notes[energy.WORK] / max(notes[energy.FORCES], 1e-300)
+        earlier, estimate = estimate, notes[energy.LEVEL] + notes[energy.WORK] / max(notes[energy.FORCES], 1e-300)
         estimate, skin = min(estimate, _NEARLY_ONE), notes[energy.SKIN]
-        if softness <= final or estimate > give_up:
+        if softness <= final:
+            break
+        # The estimate is linear in the softness, once two stages have had the same basin.
+        heading = estimate + 0.8 * max(estimate - earlier, 0) / (ratio - 1) * (softness < first)
+        if heading > give_up:
+            estimate = heading
             break
         if estimate < goal and largest_cosine(units) < goal:
             break
