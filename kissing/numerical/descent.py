@@ -88,7 +88,10 @@ def descend(
         work += energy.minimise(system, pressure, variables, steps)
         rows = unit_rows(system.pairs.points[: len(rows), :dimension])
         units, notes = orbits.points(rows), system.notes.tolist()
-        earlier, estimate = estimate, notes[energy.LEVEL] + notes[energy.WORK] / max(notes[energy.FORCES], 1e-300)
+        earlier, estimate = (
+            estimate,
+            notes[energy.LEVEL] + notes[energy.WORK] / max(notes[energy.FORCES], 1e-300),
+        )
         estimate, skin = min(estimate, _NEARLY_ONE), notes[energy.SKIN]
         if softness <= final:
             break

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import time
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ from kissing.numerical.points import (
 
 ACCURACY = 1e-13
 _MOST_DENSE, _MOST_SPARSE = 4000, 5  # Unknowns for Cholesky, and the dimension for a sparse LU.
+_LEAST_SPARSE = 150  # Points.
 _MOST_STEPS = 600
 _SOFTNESS = 2e-6  # Where the descent hands over.
 
@@ -70,23 +72,31 @@ def polish(points: Any, *, seconds: float = math.inf, softness: float = 1e-3) ->
             return found
         if found.cosine < best.cosine + ACCURACY:
             return Polished(units, best.cosine, found.converged, found.residual)
+        if time.monotonic() > deadline:
+            break
     return best
 
 
 def _settled(points: Floats, softness: float, deadline: float) -> Floats:
     """Descend until each stage is at rest: an evaluation is cheap beside a step of Newton's."""
-    steps = max(100, min(4000, 20_000_000 // points.size))
-    while True:
+    steps = max(100, min(4000, 10_000_000 // points.size))
+    stages = [softness]
+    while stages[-1] > _SOFTNESS:
+        stages.append(max(stages[-1] / 6, _SOFTNESS))
+    for place, softness in enumerate(stages):
+        now, earlier = time.monotonic(), math.inf
+        end = now + (deadline - now) / (len(stages) - place + 1)
         for _ in range(max(8, 30_000 // steps)):
-            if time.monotonic() > deadline:
-                return unit_rows(points)
             stage = descend(points, softness=softness, final=softness, steps=steps)
-            points = stage.points
-            if stage.work < steps:
+            points, fall = stage.points, earlier - stage.estimate
+            if (
+                stage.work < steps
+                or fall < 1e-3 * softness * (1 - stage.estimate)
+                or time.monotonic() > end
+            ):
                 break
-        if softness <= _SOFTNESS:
-            return points
-        softness = max(softness / 6, _SOFTNESS)
+            earlier = stage.estimate
+    return points
 
 
 class _Newton:
@@ -120,7 +130,7 @@ class _Newton:
         return self._products(self.units, self.units)
 
     def run(self) -> Polished:
-        best, residual, balanced, stalled = (self.top, self.units), math.inf, False, 0
+        best, earlier, residual, inner = (self.top, self.units), math.inf, math.inf, 0
         for _ in range(_MOST_STEPS):
             if np.linalg.norm(self.units - self.anchors, axis=1).max() > 0.01 * self.angle:
                 self._list()
@@ -134,29 +144,24 @@ class _Newton:
             jacobian = self._jacobian(active, cosines)
             gradient = jacobian.T @ forces[active]
             gradient[-1] += self.pressure
-            steepest = float(np.abs(gradient[:-1]).max()) / self.angle
-            rounding = 1e-15 * max(1, len(active) / len(self.units)) ** 0.5
-            balanced = steepest < 3 * rounding and abs(gradient[-1]) < rounding * len(active)
-            if balanced and violation < ACCURACY / 30:
-                residual = violation
+            imbalance = np.abs(gradient[:-1]).max() / self.angle + abs(gradient[-1]) / len(forces)
+            residual = max(violation, float(imbalance) / 3)
+            if residual < ACCURACY / 5 or time.monotonic() > self.deadline:
                 break
-            if time.monotonic() > self.deadline or stalled > 8:
-                break
-            if balanced or (steepest + abs(gradient[-1]) / len(forces) < 1e-4 * violation):
-                stalled += violation > 0.9 * residual
-                if violation > residual / 5 and self.force > 1e-10 * self.angle**2:
+            if inner and imbalance < violation * (1e-3 if inner < 3 else 0.03 if inner < 12 else 1):
+                self.shifts, inner = forces, 0
+                if violation > max(earlier / 3, ACCURACY) and self.force > 1e-9 * self.angle**2:
                     # The shifts converge the faster, the lower the pressure is.
-                    forces, self.force, self.pressure = (
-                        forces / 8,
-                        self.force / 8,
-                        self.pressure / 8,
+                    self.shifts, self.force, self.pressure = (
+                        forces / 4,
+                        self.force / 4,
+                        self.pressure / 4,
                     )
-                residual, self.shifts = violation, forces
-                continue
-            self._step(jacobian, gradient, active, overlaps, cosines)
-        cosine = largest_cosine(best[1])
-        residual = max(residual, cosine - self.level)
-        return Polished(best[1], cosine, bool(balanced and residual < ACCURACY), residual)
+                earlier = violation
+            else:
+                self._step(jacobian, gradient, active, overlaps, cosines)
+                inner += 1
+        return Polished(best[1], largest_cosine(best[1]), residual < ACCURACY, residual)
 
     def _jacobian(self, active: Indices, cosines: Floats) -> Any:
         """The derivatives of the active overlaps along the sphere, and last by the level."""
@@ -189,25 +194,38 @@ class _Newton:
         system = solver(matrix, stress, dimension, self.deadline)
         while (move := system.solve(-gradient, self.damping)) is None:
             self.damping *= 8
-        rise, move = move[-1], move[:-1].reshape(units.shape)
-        move -= units * (units * move).sum(axis=1, keepdims=True)
-        squares = (move * move).sum(axis=1)
-        linear = self._products(move, units) + self._products(units, move) - rise
-        bend = (
-            self._products(move, move) - cosines * (squares[self.first] + squares[self.second]) / 2
-        )
+        move, rise, linear, bend = self._effects(move, cosines)
+        # A second solve bends the step along the curved valley in which the contacts are kept.
+        turn = system.solve(-(jacobian.T @ bend[active]), self.damping)
+        turn, lift, correction, _ = self._effects(0 * gradient if turn is None else turn, cosines)
+        bend += correction
 
         def slope(length: float) -> float:
             pressed = np.maximum(overlaps + length * (linear + length * bend), 0)
-            return float(self.pressure * rise + pressed @ (linear + 2 * length * bend))
+            return self.pressure * (rise + 2 * length * lift) + pressed @ (
+                linear + 2 * length * bend
+            )
 
-        low, high = 0.0, min(4.0, 0.005 * self.angle / math.sqrt(max(squares.max(), 1e-300)))
+        reach = max(np.linalg.norm(move, axis=1).max(), np.linalg.norm(turn, axis=1).max(), 1e-300)
+        longest = min(1.5, 0.005 * self.angle / reach)
+        low, high = 0.0, longest
         for _ in range(30):
             middle = (low + high) / 2
             low, high = (middle, high) if slope(middle) < 0 else (low, middle)
-        self.units, self.level = normalised(units + high * move), self.level + high * rise
-        change = 0.2 if high > 0.7 else 1.0 if high > 0.2 else 4.0
-        self.damping = max(self.damping * change, 1e-4 * self.force, 1e-14)
+        self.units = normalised(units + high * (move + high * turn))
+        self.level += high * (rise + high * lift)
+        change = 4.0 if 0.2 > high > 0.99 * longest else 0.2 if high > 0.7 else 0.7
+        self.damping = max(self.damping * change, 1e-3 * self.force, 1e-13)
+
+    def _effects(self, solution: Floats, cosines: Floats) -> tuple[Floats, float, Floats, Floats]:
+        """The moves of points and level, and the first and second order of the overlaps' change."""
+        units, rise = self.units, float(solution[-1])
+        move = solution[:-1].reshape(units.shape)
+        move = move - units * (units * move).sum(axis=1, keepdims=True)
+        squares = (move * move).sum(axis=1)
+        linear = self._products(move, units) + self._products(units, move) - rise
+        shrinking = cosines * (squares[self.first] + squares[self.second]) / 2
+        return move, rise, linear, self._products(move, move) - shrinking
 
 
 def _is_direct(units: Floats) -> bool:
@@ -223,23 +241,29 @@ class _Direct:
         curvature = sparse.kron(stress, sparse.eye_array(dimension), format="csr")
         curvature.resize((matrix.shape[1],) * 2)
         self.hessian = matrix.T @ matrix + curvature
-        self.sparse = dimension <= _MOST_SPARSE and matrix.shape[1] > 150 * dimension
+        self.sparse = dimension <= _MOST_SPARSE and matrix.shape[1] > _LEAST_SPARSE * dimension
+        self._solvers: dict[float, Any] = {}
 
     def solve(self, right: Floats, damping: float) -> Floats | None:
         """None if the damped matrix is not positive definite."""
+        if damping not in self._solvers:
+            self._solvers = {damping: self._factored(damping)}
+        return self._solvers[damping] and self._solvers[damping](right)
+
+    def _factored(self, damping: float) -> Any:
         from scipy import linalg, sparse
         from scipy.sparse.linalg import splu
 
-        damped = self.hessian + damping * sparse.eye_array(len(right))
+        damped = self.hessian + damping * sparse.eye_array(self.hessian.shape[0])
         try:
             if not self.sparse:
                 factor = linalg.cho_factor(damped.toarray("F"), True, True, check_finite=False)
-                return linalg.cho_solve(factor, right, check_finite=False)
+                return partial(linalg.cho_solve, factor, check_finite=False)
             options = {"diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
             factor = splu(damped.tocsc(), "MMD_AT_PLUS_A", **options)
         except (linalg.LinAlgError, RuntimeError):
             return None
-        return factor.solve(right) if (factor.U.diagonal() > 0).all() else None
+        return factor.solve if (factor.U.diagonal() > 0).all() else None
 
 
 class _Iterative:
