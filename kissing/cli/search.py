@@ -1,7 +1,10 @@
-"""`kissing search`: look for a large code, and leave a run folder."""
+"""`kissing search`: look for a large code or for the best points, and leave a run folder."""
 
 from __future__ import annotations
 
+import math
+import re
+import shlex
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -17,12 +20,12 @@ from kissing.errors import InputError
 
 _PROBLEM, _METHOD, _BUDGET, _PLACE = "Problem", "Method", "Budget", "Running"
 _FIELDS = {
-    **dict.fromkeys(("dim", "seed", "episodes", "target", "workers", "keep"), (int,)),
+    **dict.fromkeys(("dim", "points", "seed", "episodes", "target", "workers", "keep"), (int,)),
     **dict.fromkeys(("strategy", "start", "inside", "out", "cluster"), (str,)),
     **dict.fromkeys(("time", "gpus"), (int, float)),
     "cosines": (str, list),
     **dict.fromkeys(("max_cos", "min_angle"), (str, int, float)),
-    "stop_at_bound": (bool,),
+    **dict.fromkeys(("stop_at_bound", "from_nothing"), (bool,)),
     "settings": (dict,),
 }
 _STOPPED = {
@@ -48,23 +51,32 @@ def _option(name: str, panel: str, text: str, metavar: str | None = None) -> Any
 def search(
     reading: Reading,
     dim: Annotated[int | None, _option("--dim", _PROBLEM, "The dimension.")] = None,
+    points: Annotated[
+        int | None, _option("--points", _PROBLEM, "Seek the least cosine for this many points.")
+    ] = None,
     cosines: Annotated[
         str | None, _option("--cosines", _PROBLEM, "The allowed cosines, as in =-1,0,+-1/2.")
     ] = None,
     max_cos: Annotated[
         str | None,
-        _option("--max-cos", _PROBLEM, "The largest cosine (1/2). Alone, it has a set discovered."),
+        _option("--max-cos", _PROBLEM, "The largest cosine (1/2)."),
     ] = None,
     min_angle: Annotated[
         str | None,
         _option("--min-angle", _PROBLEM, "The least angle, in place of --max-cos.", "DEGREES"),
     ] = None,
-    start: Annotated[str | None, _option("--start", _PROBLEM, "A code to grow.", "CODE")] = None,
+    start: Annotated[
+        str | None, _option("--start", _PROBLEM, "A code to start from.", "CODE")
+    ] = None,
     inside: Annotated[
         str | None, _option("--inside", _PROBLEM, "Search among this code's points.", "CODE")
     ] = None,
     strategy: Annotated[
-        str | None, _option("--strategy", _METHOD, "game (default), paper, tabu, greedy or orbit.")
+        str | None,
+        _option("--strategy", _METHOD, "game (default), paper, tabu, greedy, orbit, points."),
+    ] = None,
+    from_nothing: Annotated[
+        bool | None, _option("--from-nothing", _METHOD, "Give the optimiser no known codes.")
     ] = None,
     corrector: Annotated[
         str | None, _option("--corrector", _METHOD, "none, random or learned.")
@@ -103,7 +115,7 @@ def search(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Search for a large code. The verified best is left in OUT/best.npz."""
+    """Search for a large code, or the best N points. The verified best is left in OUT/best.npz."""
     flags = {name: value for name, value in locals().items() if value is not None}
     began = command_began()
     options = _with_cosine(_read_config(config)) if config else {}
@@ -116,6 +128,8 @@ def search(
     options |= _with_cosine({name: value for name, value in flags.items() if name in _FIELDS})
     if resume:
         options, settings = _resumed(options, settings)
+    if "points" in options:
+        _check_points(options, settings)
     from kissing.runs import TimeUp, time_limit
     from kissing.runs.engine import DEFAULT_SECONDS
 
@@ -124,11 +138,24 @@ def search(
     with suppress(TimeUp), time_limit(seconds, began) as deadline:
         result = _run(options, settings, _inputs(options, resume, reading), resume, deadline)
     idle = result is None or not result.episodes or result.best.size == 1
-    if result is None or (idle and result.stopped == "time"):
+    if result is None or (idle and result.stopped == "time" and "points" not in options):
         raise InputError(f"--time {seconds:g} ran out before the first episode gave a code")
-    _print(result, Path(options["out"]), as_json)
+    (_print_points if "points" in options else _print)(result, Path(options["out"]), as_json)
+    if not options.keys() & {"cosines", "inside"}:
+        _mention_better(options, result.best)
     if result.stopped == "interrupt":
         raise typer.Exit(_INTERRUPTED)
+
+
+def _check_points(options: dict[str, Any], settings: dict[str, Any]) -> None:
+    for name in ("max_cos", "cosines", "inside", "target", *settings):
+        if name in options | settings:
+            flag = (
+                "--max-cos or --min-angle" if name == "max_cos" else f"--{name.replace('_', '-')}"
+            )
+            raise InputError(f"--points seeks the least cosine, and takes no {flag}")
+    if options.setdefault("strategy", "points") != "points":
+        raise InputError(f"--points needs the strategy points, not {options['strategy']!r}")
 
 
 def _with_cosine(options: dict[str, Any]) -> dict[str, Any]:
@@ -180,6 +207,8 @@ def _resumed(
     if options.keys() & {"time", "episodes"}:
         earlier |= dict.fromkeys(("time", "episodes", "target"))
     earlier = {key: v for key, v in earlier.items() if type(v) in _FIELDS.get(key, ())}
+    if stored["strategy"] == "points":
+        earlier["from_nothing"] = not stored["settings"].pop("seeded", True)
     return {"strategy": stored["strategy"], **earlier, **options}, stored["settings"] | settings
 
 
@@ -213,7 +242,7 @@ def _run(
     cosines = options.get("cosines")
     if isinstance(cosines, list):
         cosines = ",".join(map(str, cosines))
-    given = "max_cos" in options or cosines is not None or "start" not in inputs
+    given = options.keys() & {"max_cos", "cosines", "points"} or "start" not in inputs
     problem = Problem(
         options["dim"],
         options.get("max_cos") if given else inputs["start"].claim,
@@ -221,14 +250,31 @@ def _run(
         options.get("time"),
         options.get("seed", 0),
     )
-    searcher = _searcher(options.get("strategy", "game"), problem, settings, inputs)
+    strategy = options.get("strategy", "game")
+    if strategy == "points":
+        search = _optimiser(options, settings, inputs)
+    else:
+        search = _searcher(strategy, problem, settings, inputs)
     options["out"] = options.get("out") or _unused_folder(problem.dimension)
     names = "out", "episodes", "target", "cluster", "gpus", "stop_at_bound", "keep"
     passed = {name: options[name] for name in names if name in options}
-    passed["workers"] = options.get("workers")
+    passed |= {"workers": options.get("workers"), "resume": resume, "deadline": deadline}
     with _progress() as report:
-        running = RunOptions(resume=resume, progress=report, deadline=deadline, **passed)
-        return run_search(searcher, problem, running)
+        if strategy == "points":
+            return search.run(problem, progress=report, **passed)
+        return run_search(search, problem, RunOptions(progress=report, **passed))
+
+
+def _optimiser(options: dict[str, Any], settings: dict[str, Any], inputs: dict[str, Any]) -> Any:
+    from kissing.search.points.strategy import Points
+
+    for name in (*settings, *inputs.keys() - {"start"}):
+        raise InputError(f"the strategy points takes no {name}")
+    if options.get("from_nothing"):
+        return Points(options.get("points"), **inputs)
+    from kissing.catalog import optimised
+
+    return Points(options.get("points"), seeds=optimised.seeds(), load=optimised.load, **inputs)
 
 
 def _searcher(strategy: str, problem: Any, settings: dict[str, Any], inputs: dict[str, Any]) -> Any:
@@ -240,9 +286,16 @@ def _searcher(strategy: str, problem: Any, settings: dict[str, Any], inputs: dic
 
         return orbit_search_for(problem, settings, inputs)
     if strategy not in PRESETS:
-        raise InputError(f"--strategy must be one of {', '.join(PRESETS)}, orbit, not {strategy!r}")
+        known = ", ".join([*PRESETS, "orbit", "points"])
+        raise InputError(f"--strategy must be one of {known}, not {strategy!r}")
     game_settings(strategy, settings)
-    return GameSearch(Game(strategy, **inputs, **settings), problem)
+    game = GameSearch(Game(strategy, **inputs, **settings), problem)
+    free = strategy == "game" and game.unexplored and not inputs
+    if not (free and problem.dimension > 1 and problem.max_cosine > 0):
+        return game
+    from kissing.search.points.growing import Beside
+
+    return Beside(game, problem)
 
 
 def _unused_folder(dimension: int) -> str:
@@ -259,8 +312,9 @@ def _progress() -> Iterator[Callable[[Mapping[str, Any]], None]]:
     shown = {"best": 0, "seconds": 0}
 
     def report(row: Mapping[str, Any]) -> None:
-        line = f"{row['seconds']:7.1f} s  episode {row['episode']:<7} best {row['best']}"
-        gained, waited = row["best"] > shown["best"], row["seconds"] - shown["seconds"]
+        best = f"{row['best']:.13f}" if isinstance(row["best"], float) else row["best"]
+        line = f"{row['seconds']:7.1f} s  episode {row['episode']:<7} best {best}"
+        gained, waited = row["best"] != shown["best"], row["seconds"] - shown["seconds"]
         if gained or waited > (0.1 if terminal else _QUIET_SECONDS):
             text = f"\r{line}" if terminal else f"{line}\n"
             with suppress(BrokenPipeError):  # The run is worth more than its log.
@@ -276,7 +330,8 @@ def _progress() -> Iterator[Callable[[Mapping[str, Any]], None]]:
 
 def _print(result: Any, out: Path, as_json: bool) -> None:
     best, path = result.best, out / "best.npz"
-    cosines = [str(cosine) for cosine in best.cosines()] if best.size <= 10_000 else None
+    few = best.size <= 10_000 and "floats" not in best.provenance
+    cosines = [str(cosine) for cosine in best.cosines()] if few else None
     if as_json:
         counts = {"size": best.size, "dimension": best.dimension, "cosines": cosines}
         names = "upper_bound", "stopped", "episodes", "lost", "uncompared"
@@ -293,7 +348,51 @@ def _print(result: Any, out: Path, as_json: bool) -> None:
         print(f"there was no time to compare {result.uncompared} codes of this size")
     if result.upper_bound is not None:
         print(f"proved upper bound: {result.upper_bound}")
+    _print_end(result)
+
+
+def _print_end(result: Any) -> None:
     print(
         f"stopped after {result.episodes} episodes and {result.seconds:.1f} s: "
         f"{_STOPPED[result.stopped]}"
     )
+
+
+def _print_points(result: Any, out: Path, as_json: bool) -> None:
+    best, path = result.best, out / "best.npz"
+    cosine = f"{float(best.claim):.13f}"
+    angle, origin = math.degrees(math.acos(float(cosine))), best.provenance["optimised from"]
+    if as_json:
+        counts = {"size": best.size, "dimension": best.dimension}
+        figures = {"max_cosine": cosine, "min_angle": angle, "origin": origin}
+        run = {name: getattr(result, name) for name in ("stopped", "episodes", "lost")}
+        print_json(
+            counts | figures | run | {"seconds": round(result.seconds, 2), "file": str(path)}
+        )
+        return
+    print(f"{best.size} points in dimension {best.dimension}, verified: {path}")
+    print(f"no cosine above {cosine}, which is {angle:.9f} degrees")
+    print("optimised from:", re.sub(r"(.*) \{.*\}", r"a filled layer of \1", origin))
+    _print_end(result)
+
+
+def _mention_better(options: dict[str, Any], found: Any) -> None:
+    """Say so if the library already has a better code."""
+    from kissing.catalog import best_code
+
+    with suppress(InputError):
+        if "points" in options:
+            best, asked = best_code(options["dim"], points=found.size), f"--points {found.size}"
+            better, figure = (
+                float(best.max_cosine) < float(found.claim) - 1e-9,
+                f"the cosine {best.max_cosine}",
+            )
+        else:
+            best, asked = (
+                best_code(options["dim"], max_cosine=found.claim),
+                f"--max-cos={shlex.quote(str(found.claim))}",
+            )
+            better, figure = best.size > found.size, f"{best.size} points"
+        if better:
+            command = f"kissing best --dim {options['dim']} {asked}"
+            print(f"note: `{command}` already has {figure}", file=sys.stderr)

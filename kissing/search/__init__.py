@@ -1,5 +1,6 @@
-"""Searches for large codes: the Filler-Corrector game, plain strategies, and the orbit search."""
+"""Searches for large codes: the Filler-Corrector game, plain strategies, orbits and free points."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from kissing.runs import RunFolder, RunOptions, SearchResult, run_search
@@ -9,11 +10,14 @@ from kissing.search.game.strategy import Game, discover_cosines
 
 if TYPE_CHECKING:
     from kissing.search.orbit.strategy import OrbitSearch
+    from kissing.search.points.strategy import Points, PointsResult
 
 __all__ = [
     "AlgebraicLabel",
     "Game",
     "OrbitSearch",
+    "Points",
+    "PointsResult",
     "RunFolder",
     "RunOptions",
     "SearchResult",
@@ -26,9 +30,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """The orbit search loads the constructions, which the workers of a game can do without."""
-    if name != "OrbitSearch":
+    """These searches load much that the workers of a game can do without."""
+    folders = {"OrbitSearch": "orbit", "Points": "points", "PointsResult": "points"}
+    if name not in folders:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from kissing.search.orbit.strategy import OrbitSearch
-
-    return OrbitSearch
+    return getattr(import_module(f"{__name__}.{folders[name]}.strategy"), name)

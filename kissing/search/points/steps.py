@@ -49,7 +49,10 @@ class Step(NamedTuple):
         return step
 
     def take(self, points: Floats | None, give_up: float = math.inf) -> Descent | None:
-        """The code that results; None as soon as its cosine is likely to end above `give_up`."""
+        """The code that results; the descent is cut short once it is heading above `give_up`.
+
+        It is None for a symmetric start that is not even worth fitting.
+        """
         dice = Dice(self.seed)
         if self.way == "orbits":
             points = self._orbits(dice, give_up)
@@ -60,13 +63,14 @@ class Step(NamedTuple):
         if points is None:
             return None
         points = self._fitted(points, dice)
-        shake = dice.pick((0.1, 0.2, 0.35, 0.5)) * _spacing(points) if self.way == "shake" else 0.004
+        shake = (
+            dice.pick((0.1, 0.2, 0.35, 0.5)) * _spacing(points) if self.way == "shake" else 0.004
+        )
         points = points + shake * dice.directions(*points.shape)
         final = min(self.softness, FINAL_SOFTNESS)
-        result = descend(
+        return descend(
             points, softness=self.softness, final=final, steps=self.effort, ratio=4, give_up=give_up
         )
-        return result if result.estimate <= give_up else None
 
     def _orbits(self, dice: Dice, give_up: float) -> Floats | None:
         group, rows = symmetric_start(self.dimension, self.size, dice)

@@ -63,7 +63,7 @@ def random_group(dimension: int, most: int, dice: Dice) -> Floats:
 def _closure(generators: list[Floats], most: int) -> Floats | None:
     dimension = len(generators[0])
     left, right = np.cos(np.arange(1.0, 2 * dimension + 1) ** 2).reshape(2, -1)
-    elements, seen = [np.eye(dimension)], {round(left @ right * 1e7)}
+    elements, seen = [np.eye(dimension)], {round(float(left @ right) * 1e7)}
     for element in elements:
         for generator in generators:
             product = element @ generator
@@ -88,7 +88,9 @@ def _metacyclic(dimension: int, most: int, dice: Dice) -> list[Floats]:
     order = next(k for k in range(1, modulus) if pow(multiplier, k, modulus) == 1)
     classes = sorted(
         {
-            tuple(sorted({min(g := f * multiplier**k % modulus, modulus - g) for k in range(order)}))
+            tuple(
+                sorted({min(g := f * multiplier**k % modulus, modulus - g) for k in range(order)})
+            )
             for f in range(modulus // 2 + 1)
         }
     )
