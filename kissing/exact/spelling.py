@@ -39,7 +39,7 @@ _SPELLINGS = [
     for hint, pattern, replacement in (
         ("`", r"(?<=[\d.])``?[\d.]*", ""),
         ("*^", r"\*\^", "e"),
-        ("**", r"\*\*", "^"),
+        ("**", r"(?<!\*)\*\*(?!\*)", "^"),
         ("//", r"(?<=\d)//(?=\d)", "/"),
         ("GoldenRatio", r"\bGoldenRatio\b", "((1+sqrt(5))/2)"),
         ("\\", r"\\(?:left|right)(?=[()\[\]])|\\(?=sqrt|cos|sin|tan|pi\b)", ""),

@@ -46,7 +46,8 @@ def choose(contents: Contents, options: Options) -> Choice:
     """The one matrix that the file or the options single out. A doubt is an error."""
     values = dict(contents.values)
     shapes = {name: shape_of(value) for name, value in values.items()}
-    names = _names_of_points(shapes, options)
+    loose = {n for n, value in values.items() if isinstance(value, Series) and len(shapes[n]) == 1}
+    names = _names_of_points({n: shapes[n] for n in shapes if n not in loose}, options)
     _require_unchanged(contents, names, options)
     name = names[0] if len(names) == 1 else ""
     value = values[name] if len(names) == 1 else _named_rows(names, values, contents, options)
@@ -86,7 +87,7 @@ def choose(contents: Contents, options: Options) -> Choice:
         if not any(is_within(other, scope) for scope in apart)
     }
     if arrays := [other for other in others if other not in beside]:
-        contents.note(f"read {limits.quoted(name)}, and not {listing(arrays)}")
+        contents.note(f"did not read {listing(arrays)}")
     rivals = [shapes[other] for other in matrices if other != form_name]
     return Choice(name, matrix, form, beside, rivals + [shape] * (len(shape) == 3))
 

@@ -69,6 +69,9 @@ def read_document(contents: Contents, options: Options) -> Document:
         _doubt_columns(entries, contents, options, is_settled)
     if options.dimension and width == 2 * options.dimension and not (gram or contents.is_literal):
         contents.note("if each coordinate is a pair p, q for p + q*sqrt(2), say --pairs 2")
+    is_usual = choice.name in ("", "gram") or calls_it_gram(choice.name) is False
+    if not (options.key or contents.is_literal) and ("." in choice.name or not is_usual):
+        contents.note(f"read the array {limits.quoted(choice.name)}")
     labels = {"claim": statements.claim} if contents.labels is None else contents.labels
     notes = (*contents.skipped_lines(), *contents.notes)
     is_ours = contents.labels is not None

@@ -228,8 +228,7 @@ class Statements:
             if kind != "implied":
                 self._check_value(path, kind, value, entries, is_gram)
         if self._unused:
-            name = limits.quoted(self.choice.name) if self.choice.name else "the rows"
-            self.contents.note(f"read {name}, and not {listing(self._unused)}")
+            self.contents.note(f"did not use {listing(self._unused)}")
         return span
 
     def _require_no_pairs(self, entries: Entries, is_gram: bool) -> None:
@@ -326,7 +325,7 @@ def _may_act(kind: str, value: Any, entries: Entries) -> bool:
 
 
 def _word(name: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", name.lower())
+    return re.sub(r"(?<=[a-z])[-_ .]++(?=[a-z])", "", name.strip().lower())
 
 
 def _kind(word: str) -> str:

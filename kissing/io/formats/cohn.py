@@ -25,6 +25,7 @@ _DIMENSION, _SIZE, _WEIGHTS, _POINTS = _KEYS = (
     "points",
 )
 _PADDING = ' \t",;'
+_TIDY = re.compile(r"""[\w\s]++:\s*+(?:[^,;"'](?:[^"']*[^,;"'\s])?)?\s*+""")
 _COLON = re.compile(":")
 _NUMBERS = re.compile(r"[-+\d\s.,;/\"()]*\d[-+\d\s.,;/\"()]*|.*sqrt.*")
 
@@ -115,6 +116,8 @@ def _headers(text: str, fields: list[_Field], contents: Contents) -> list[dict[s
                     f"line {between.numbers[0]}: {limits.quoted(between.lines[0])} "
                     "stands before 'Points:'"
                 )
+        if not _TIDY.fullmatch(text, field.start, field.stop):
+            contents.note("skipped separators or quotes round the header's keys and values")
         header[field.key] = field
         if field.key == _POINTS:
             if field.value:

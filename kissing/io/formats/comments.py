@@ -22,7 +22,7 @@ _COMMENT = re.compile(
 )
 # A string may hold a comment's mark, and `print(*row)` opens no comment.
 _STRING = (
-    r"""(?P<kept>(?<=[=:(,\[{ ])(?:"[^"\n#%][^"\n]*+"|'[^'\n#%][^'\n]*+')|(?<=\w)\(\*(?=\w))"""
+    r"""(?P<kept>(?<=[=:(,\[{ frb])(?:"[^"\n#%][^"\n]*+"|'[^'\n#%][^'\n]*+')|(?<=\w)\(\*(?=\w))"""
 )
 _STRING_OR_COMMENT = re.compile(f"{_STRING}|{_COMMENT.pattern}")
 _COMMENT_MARKS = ("#", "//", "\\\\", "%", "(*", "/*", "```", '"""', "'''")
@@ -41,9 +41,11 @@ _PROMPT = re.compile(
     re.MULTILINE,
 )
 _PROMPT_MARKS = ("In[", "In [", "Out[", "> ", "sage:")
+_ENVIRONMENT = r"\{(?:[pbB]?(?:small)?matrix|array|tabular|equation\*?|align\*?)\}"
 _LATEX_FRAME = re.compile(
-    r"(?:\$++|\\\[)?[ \t]*+(?:\\left[(\[][ \t]*+)?\\begin\{\w+\*?\}(?:\{[lcr|]+\})?"
-    r"|\\end\{\w+\*?\}(?:[ \t]*+\\right[)\]])?[ \t]*+(?:\$++|\\\])?|\\hline|^\$\$$|^\\[\[\]]$",
+    rf"(?:\$++|\\\[)?[ \t]*+(?:\\left[(\[][ \t]*+)?\\begin{_ENVIRONMENT}(?:\{{[lcr|]+\}})?"
+    rf"|\\end{_ENVIRONMENT}(?:[ \t]*+\\right[)\]])?[ \t]*+(?:\$++|\\\])?"
+    r"|\\hline|^\$\$$|^\\[\[\]]$",
     re.MULTILINE,
 )
 

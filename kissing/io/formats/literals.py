@@ -32,11 +32,11 @@ _CONTAINERS = {
 _TRANSPOSES = {"Transpose", "TransposedMat", "transpose", "mattranspose"}
 _DIAGONALS = {"diag", "DiagonalMatrix", "DiagonalMat", "diagonal_matrix", "matdiagonal"}
 _MAPPINGS = {"dict", "rec"}
-_RING = r"ZZ|QQ|RR|RDF|AA|SR|(?:Rationals|Integers|RationalField|IntegerRing|RealField)(?:\(\d*\))?"
+_RING = r"ZZ|QQ|RR|RDF|AA|SR|RealField\(\d*\)|(?:Rationals|Integers|RationalField|IntegerRing)\(\)"
 _UNIVERSE = re.compile(rf"\s*+(?:{_RING})\s*+\|")
 _TYPE = (
-    r"""(?:np\.|numpy\.|torch\.|jnp\.)?['"]?"""
-    r"""(?:(u?int|long)(\d*)|float(?:32|64|_)?|double|object)['"]?"""
+    r"(?:(?:np|numpy|torch|jnp)\.)?"
+    r"(?:(u?int|long)(8|16|32|64|)|float(?:32|64|_)?|double|object)"
 )
 _SUFFIX = re.compile(
     rf"\s*+(?:(?P<transpose>\.T\b|\.transpose\(\)|'|~)|\.(?:tolist|copy)\(\)|\.astype\((?P<type>{_TYPE})\)"
@@ -44,7 +44,8 @@ _SUFFIX = re.compile(
 )
 _KEY = re.compile(r"""\s*+("[^"]*+"|'[^']*+'|[-\w.]++|\([\d, ]*+\))\s*+(?::=|:|=|->)""")
 _SHORT_VECTOR = re.compile(r"<\s*+(\([^<>()]*+\)),\s*+[\d/]++\s*+>")
-_SIGN = re.compile(r"\s*+([-+\u00b1]?)\s*+(.*?)\s*+\*?\s*+", re.DOTALL)
+_SIGN = re.compile(r"\s*+([-+\u00b1]?)\s*+(?:(.+?)\s*+\*?\s*+)?", re.DOTALL)
+_SUM = re.compile(r"(?<=[^(*/^e])[-+]")
 _WRAPPED_LINE = re.compile(r"[\d.)]\s*?\n\s*+[-+]?[\d.(s]")
 _SUBDIVISION = re.compile(r"[-+]{3,}")
 _COMMA = re.compile(r"\s*+,\s*+")
@@ -71,6 +72,8 @@ class Literals:
 
     def __init__(self, text: str, contents: Contents) -> None:
         self.text, self.contents, self.lines = text, contents, LineCounter(text)
+        self._noted: set[str] = set()
+        self._separators: set[str | None] = set()
 
     def refused(self, start: int, end: int, cause: str) -> InputError:
         stray = self.text[start:end]
@@ -137,7 +140,23 @@ class Literals:
             if not _is_row(value):
                 raise self.refused(span.start, group.start, "may stand only before one row")
             return Both([value, _negated(value)])
-        return self._scaled(value, "-1", span.start, group.start) if sign == "-" else value
+        if sign and not isinstance(value, Rows):
+            raise self.refused(span.start, group.start, "is read only before a row or a matrix")
+        if sign == "+":
+            self._note(span.start, "skipped a plus sign before a list")
+        return _negated(value) if sign == "-" else value
+
+    def _note(self, position: int, remark: str) -> None:
+        """Note a habit of the file where it first shows."""
+        if remark not in self._noted:
+            self._noted.add(remark)
+            self.contents.note(f"line {self.lines.at(position)}: {remark}")
+
+    def _items(self, span: Span, marks: str = ",") -> list[Span]:
+        pieces = list(self.pieces(span, marks))
+        if len(pieces) > 1 and self.is_blank(pieces[-1]):
+            self._note(pieces.pop().start, "skipped a separator at the end of a list")
+        return pieces
 
     def _list(self, group: Group) -> Any:
         """What a pair of brackets holds."""
@@ -155,9 +174,9 @@ class Literals:
             return rows
         if self.text[start:end].lstrip().startswith("<"):
             return self._short_vectors(span)
-        pieces = list(self.pieces(span, ",;"))
-        if self.is_blank(pieces[-1]):
-            pieces.pop()
+        pieces = self._items(span, ",;")
+        if any(self.text[piece.end] == ";" for piece in pieces):
+            self._note(start, "read a semicolon between rows as a comma")
         runs = [self.values(piece) for piece in pieces]
         for piece, run in zip(pieces, runs, strict=True):
             if isinstance(run[0], str):
@@ -166,7 +185,7 @@ class Literals:
             return runs[0][0]
         if len(runs) == 1 or all(len(run) == 1 for run in runs):
             if len(runs[0]) > 1 and "," in self.text[start:end]:
-                self.contents.note(f"line {self.lines.at(start)}: no comma stands between rows")
+                self._note(start, "no comma stands between rows")
             return self.joined([value for run in runs for value in run], start)
         # Magma puts commas between the matrices of a sequence, and none between their rows.
         if len({len(run) for run in runs}) > 1:
@@ -198,7 +217,7 @@ class Literals:
             raise self.refused(span.start, span.end, "is no list of vectors with their norms")
         self.contents.note(f"skipped the norms beside {len(found)} vectors")
         lines = [self.lines.at(span.start + pair.start()) for pair in found]
-        return Rows([self._row(pair[1][1:-1]) for pair in found], lines)
+        return Rows([self._row(pair[1][1:-1], span.start) for pair in found], lines)
 
     def joined(self, items: list[Any], start: int) -> Any:
         """Rows as a matrix, and anything else as a list."""
@@ -218,19 +237,19 @@ class Literals:
         parts = re.split(r"(?<=;)", body) if ";" in body else [body]
         if len(parts) == 1 and "\n" in body and _WRAPPED_LINE.search(body):
             lines = body.splitlines(keepends=True)
-            widths = {self._row(line).count(",") for line in lines if line.strip()}
+            widths = {self._row(line, start).count(",") for line in lines if line.strip()}
             if "," in body or (len(widths) == 1 and self._is_outermost(group)):
                 parts = lines
         if len(parts) == 1:
-            return Rows([self._row(body)], [self.lines.at(start)], is_flat=True)
+            return Rows([self._row(body, start)], [self.lines.at(start)], is_flat=True)
         cells, lines_at = [], []
         for part in parts:
             if part.strip():
-                cells.append(self._row(part.rstrip().removesuffix(";")))
+                cells.append(self._row(part.rstrip().removesuffix(";"), start))
                 lines_at.append(self.lines.at(start + len(part) - len(part.lstrip())))
             start += len(part)
-        if len(cells) == 1:
-            self.contents.note(f"line {lines_at[0]}: a semicolon ends the only row of a matrix")
+        if body.count(";") >= len(cells):
+            self._note(group.start, "skipped a semicolon that stands between no two rows")
         return Rows(cells, lines_at)
 
     def _is_outermost(self, group: Group) -> bool:
@@ -238,23 +257,28 @@ class Literals:
         before = self.text[max(0, group.start - 40) : group.start].rstrip()
         return not before.endswith(("[", "]"))
 
-    def _row(self, body: str) -> str:
-        if row := plain_row(body, ","):
-            return row
+    def _row(self, body: str, at: int) -> str:
         separator = "," if "," in body else None
-        cells = [cell for part in body.split("|") for cell in split_cells(part, separator) or [""]]
-        if len(cells) > 1 and not cells[-1] and "|" not in body[-2:]:
-            cells.pop()
-            if "\n" not in body:
-                self.contents.note("a comma ends a row")
-        return ",".join(map(_unquoted, cells))
+        if not (row := plain_row(body, separator)):
+            parts = body.split("|")
+            cells = [cell for part in parts for cell in split_cells(part, separator) or [""]]
+            if len(parts) > 1:
+                self._note(at, "read a bar in a row as a comma")
+            if len(cells) > 1 and not cells[-1] and parts[-1].strip():
+                self._note(at, "skipped a separator at the end of a list")
+                cells.pop()
+            row = ",".join(map(_unquoted, cells))
+        if "," in row and separator not in self._separators:
+            self._separators.add(separator)
+            if len(self._separators) > 1:
+                self._note(at, "some rows have commas, and some only spaces")
+        return row
 
     def _mapping(self, span: Span) -> dict[str, Any]:
         found: dict[str, Any] = {}
-        pieces = list(self.pieces(span))
-        for piece in pieces[:-1] if self.is_blank(pieces[-1]) else pieces:
+        for piece in self._items(span):
             key = _KEY.match(self.text, piece.start, piece.end)
-            if key is None:
+            if key is None or (self.text[span.start - 1] == "{" and key[0].endswith("=")):
                 raise self.refused(piece.start, piece.end, "is no key with a value")
             if (name := _unquoted(key[1])) in found:
                 raise self.refused(key.start(), key.end(1), "appears twice as a key")
@@ -278,15 +302,15 @@ class Literals:
             value = self._list(group)
             return _diagonal(value) if name in _DIAGONALS and _is_row(value) else value
         lists, shape, kinds = list[Any](), list[int](), list[re.Match[str]]()
-        for piece in self.pieces(span):
+        for piece in self._items(span):
             word = self.text[piece.start : piece.end].strip()
             if stated := re.fullmatch(r"(\d{1,9})|shape ?= ?\((\d{1,9}), ?(\d{1,9})\)", word):
                 shape += [int(size) for size in stated.groups() if size]
-            elif kind := re.fullmatch(rf"(?:dtype ?= ?)?{_TYPE}|{_RING}", word):
+            elif kind := re.fullmatch(rf"(?:dtype ?= ?)?{_TYPE}|{_RING}", _bare_type(word)):
                 kinds.append(kind)
             elif any(child.is_list for child in piece.groups) and not lists:
                 lists.append(self.single(piece))
-            elif word or piece.end < span.end:
+            else:
                 raise self.refused(piece.start, piece.end, f"is not understood in {name}(...)")
         if not lists or (name == "N" and shape):
             raise self.refused(at, group.end, "is not understood")
@@ -311,6 +335,8 @@ class Literals:
     def _transposed(self, value: Any, start: int, end: int) -> Rows:
         if not isinstance(value, Rows):
             raise self.refused(start, end, "is read only on a matrix")
+        if value.is_flat:
+            self._note(start, "read a column vector as a point")
         return value if value.is_flat else value.transposed()
 
     def _shaped(self, value: Any, shape: list[int], start: int, end: int) -> Rows:
@@ -335,7 +361,7 @@ class Literals:
             for item in value:
                 self._require_kept(item, kind, bits, start, end)
         elif kind and isinstance(value, Rows):
-            top = 1 << min(int(bits[:3] or 64) or 1, 64) - (kind != "uint")
+            top = 1 << int(bits or 64) - (kind != "uint")
             for cell in {cell for row in value.cells for cell in row.split(",")}:
                 whole = re.fullmatch(r"([-+]?\d{1,30})(?:\.0*)?", cell)
                 if not whole or not -top * (kind != "uint") <= int(whole[1]) < top:
@@ -348,16 +374,11 @@ class Literals:
             scale = parse_number(factor)
         except InputError:
             raise self.refused(start, end, "stands beside a list, and is no number") from None
-        if (
-            not scale
-            or not isinstance(value, Rows)
-            or re.search(r"[-+][^()]*$", factor[1:].replace("e-", "").replace("^-", ""))
-        ):
+        outer = re.sub(r"\(.*\)", "1", factor.replace(" ", ""))
+        if not scale or not isinstance(value, Rows) or _SUM.search(outer):
             raise self.refused(start, end, "is not read as a factor of this list")
         value = _negated(value) if scale < 0 else value
-        if abs(scale) == 1 and factor == "-1":
-            return value
-        if not value.is_flat:
+        if not value.is_flat or abs(scale) == 1:
             self.contents.note(
                 f"line {self.lines.at(start)}: left out the factor {abs(scale)!s:.60}"
             )
@@ -376,6 +397,10 @@ def _is_row(value: Any) -> bool:
 
 def _unquoted(cell: str) -> str:
     return cell[1:-1].strip() if len(cell) > 1 and cell[0] == cell[-1] in "\"'" else cell
+
+
+def _bare_type(argument: str) -> str:
+    return re.sub(r"""(['"])(\w+)\1$""", r"\2", argument)
 
 
 def _negated(rows: Rows) -> Rows:

@@ -18,6 +18,7 @@ FORMAT_VERSION = 1
 """Of the JSON, GAP and Mathematica text that we write."""
 
 HEADING = re.compile(r"kissing\s++code\s*+,\s*+format\s++version\s*+(.*)", re.DOTALL)
+_PUNCTUATED = re.compile(r"(?:\s*+\w++\s*+:=[^;=]++;\s*+;)++\s*+|(?:\s*+\w++\s*+=[^;=]++;)++\s*+")
 _LABELS = ("name", "claim", "provenance")
 
 
@@ -35,7 +36,7 @@ def of_json(document: Mapping[str, Any], contents: Contents, options: Options) -
     return _labelled(contents, labels, options)
 
 
-def of_script(contents: Contents, version: str, options: Options) -> Contents:
+def of_script(contents: Contents, version: str, text: str, options: Options) -> Contents:
     """The assignments below our heading, which may have nothing else among them."""
     require_version(version.strip(), FORMAT_VERSION)
     for kind, line, text in contents.remarks:
@@ -46,6 +47,8 @@ def of_script(contents: Contents, version: str, options: Options) -> Contents:
     for name, value in contents.values.items():
         if isinstance(value, list):
             raise InputError(f"{name!r} is given more than once, or is no matrix")
+    if not _PUNCTUATED.fullmatch(text):
+        contents.note("its assignments are not punctuated as GAP's or Mathematica's are")
     return _labelled(contents, {"claim": contents.values.pop("maxCosine", None)}, options)
 
 

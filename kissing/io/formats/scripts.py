@@ -19,6 +19,7 @@ from kissing.io.formats.rows import Rows, is_numeric
 from kissing.io.formats.words import require_words
 from kissing.io.options import Options
 
+_LONGEST_CODE = 100_000
 _VALUE = r"""["']?[-+\u00b1(]*+(?:\.?\d|(?:sqrt|root|cos|sin|tan|E)\()"""
 _LIST = re.compile(
     rf"[\[{{]@?\s*+(?:[\[({{]|{_VALUE})|(?<![\w)])\(\s*+{_VALUE}[^()\n]*?(?:[,|]|[\d.]\s++-?[\d.])"
@@ -35,9 +36,10 @@ _TARGET = re.compile(
     r"(?:\s*+:\s*+[A-Za-z][\w.]*+(?:\[[\w.\[\], ]*+)?(?=\s*+=))?\s*+(?P<mark>:=|=(?!=)|<-|->|:)"
     r"|(?P<number>\d++[.)])(?=\s)|(?P<prose>[A-Z][A-Za-z ]{0,80} (?:is|are))(?=\s))?"
 )
-_CUT = re.compile(r"[;\n]|(?<=[\])}~]),|,(?=\s*+\w++\s*+:?=(?!=))")
+_CUT = re.compile(r";|\n(?![ \t\n]{0,99}+(?::?=(?!=)|;))|(?<=[\])}~]),|,(?=\s*+\w++\s*+:?=(?!=))")
 _LOOSE_OPERATOR = re.compile(r"[*/@^.+~'&|]|.*[-+*/@^&\u00b1]$", re.DOTALL)
 _HARMLESS = re.compile(r"(?:import|from) |[!@]\w|[-=_*]{3}|\w+ ?= ?[-+]$")
+_CONTROL = re.compile(r"(?:for|if|elif|while|assert) ")
 _IDENTIFIER = re.compile(r"(?<![\w.])[A-Za-z_]\w*+")
 _STRING = re.compile(r""""[^"\n]*+"|'[^'\n]*+'""")
 _EQUALS = re.compile(r"(?<![=!<>])=(?!=)|<-")
@@ -76,7 +78,7 @@ def read_script(text: Text, options: Options) -> Contents | None:
     contents = read_statements(text)
     comments = (remark.text for remark in contents.remarks if remark.kind == "comment")
     heading = next(filter(None, map(ours.HEADING.match, comments)), None)
-    return contents if heading is None else ours.of_script(contents, heading[1], options)
+    return contents if heading is None else ours.of_script(contents, heading[1], plain, options)
 
 
 def read_statements(text: Text) -> Contents:
@@ -96,6 +98,7 @@ class _Script:
         self.literals = Literals(self.text, self.contents)
         self.found: dict[str, list[Any]] = {}
         self.run: list[Any] = []
+        self.ends: list[str] = []  # the mark after each statement of the run
         self.name = ""  # of the run, or of a value that is still to come
         self.waiting: Remark | None = None
         self.parameters: tuple[int, set[str]] = (0, set())
@@ -116,14 +119,22 @@ class _Script:
     def _statements(self) -> Iterator[tuple[Span, bool]]:
         """Each statement, and whether a comma follows it."""
         whole = Span(0, len(self.text), brackets.groups(self.text))
-        start, previous = 0, ""
+        start, previous, last = 0, "", ""
         for cut in _CUT.finditer(brackets.outline(self.text, *whole) + "\n"):
             span = whole.part(start, cut.start())
             if not self.literals.is_blank(span):
                 yield span, cut[0] == ","
-            elif cut[0] == ";" and previous != ";":
-                self.contents.note(f"line {self.literals.lines.at(start)}: skipped a stray ';'")
+                if self.waiting and cut[0] != "\n":
+                    raise self.literals.refused(span.start, cut.end(), "is given no value")
+                self.ends += cut[0] * bool(self.run)
+                last = cut[0]
+            elif cut[0] != "\n" and (cut[0], previous) != (";", ";"):
+                self.contents.note(
+                    f"line {self.literals.lines.at(start)}: skipped a stray {cut[0]!r}"
+                )
             start, previous = cut.end(), cut[0]
+        if last == ",":
+            self.contents.note("skipped a comma at the end")
 
     def _statement(self, span: Span, goes_on: bool) -> None:
         line = self.literals.lines.at(span.start)
@@ -162,6 +173,8 @@ class _Script:
             self._unread(span, line, str(error), is_named or bool(self.waiting))
             return
         self.waiting = None
+        if rest.end - rest.start < _LONGEST_CODE and (self.found or self.run):
+            self._trace(self._shown(span), line, span, self.name)
         if all(isinstance(v, Both) or len(shape_of(v)) == 1 for v in values):
             self.run += [value for value in values if value != []]
             if is_named and not goes_on:
@@ -177,7 +190,9 @@ class _Script:
             is_one = len(self.run) == 1 and not isinstance(self.run[0], Both)
             value = self.run[0] if is_one else self.literals.joined(self.run, 0)
             self.found.setdefault(self.name, []).append(value)
-            self.run, self.name = [], ""
+            if len(set(self.ends[:-1])) > 1 or self.ends[-1:] not in (["\n"], self.ends[:1], [";"]):
+                self.contents.note("the marks after the rows differ")
+            self.run, self.name, self.ends = [], "", []
 
     def _scalar(self, span: Span, rest: Span, line: int, *, is_title: bool) -> None:
         name, self.name, self.waiting = self.name, "", None
@@ -208,7 +223,7 @@ class _Script:
     def _unread(self, span: Span, line: int, error: str, is_named: bool) -> None:
         """A list that is not understood is an error only if it may be the code, or a part of it."""
         shown, name = self._shown(span), self.name if is_named else ""
-        is_matrix = _MATRIX.search(shown[:10_000]) is not None
+        is_matrix = not _CONTROL.match(shown) and _MATRIX.search(shown[:10_000]) is not None
         is_call = re.match(r"[A-Za-z]", shown) and not (self.run and _LIST.search(shown[:1000]))
         if is_named:
             self.name, self.waiting = "", None
@@ -225,7 +240,7 @@ class _Script:
     def _code(self, span: Span, line: int, name: str = "") -> None:
         shown = self._shown(span)
         words = shown.replace(",", " ").split()
-        if words and all(map(is_numeric, words)):
+        if not words or all(map(is_numeric, words)):
             raise self.literals.refused(span.start, span.end, "is outside the brackets")
         if _LOOSE_OPERATOR.match(shown) and not _HARMLESS.match(shown):
             raise self.literals.refused(span.start, span.end, "may act on a list near it")
@@ -248,7 +263,7 @@ class _Script:
 
     def _trace(self, code: str, line: int, span: Span, defined: str = "") -> None:
         """Record the names that a statement changes, and those that it builds something from."""
-        indent, bare = self._indent(span), _STRING.sub("''", code[:100_000])
+        indent, bare = self._indent(span), _STRING.sub("''", code[:_LONGEST_CODE])
         if indent <= self.parameters[0]:
             self.parameters = indent, set()
         if header := re.match(r"def \w+\((.*)", bare, re.DOTALL):

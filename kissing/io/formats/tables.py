@@ -231,8 +231,7 @@ _PLAIN_MARGINS = ("", "", 0)
 
 def _margins(line: str) -> tuple[str, str, int]:
     """The separators round a row, and its odd quotes: no entries, but rows should agree in them."""
-    marks = _SPACE + ",;|&"
-    line = line.rstrip().removesuffix("\\\\")
+    marks = _PADDING
     before, after = line[: len(line) - len(line.lstrip(marks))], line[len(line.rstrip(marks)) :]
     return "".join(before.split()), "".join(after.split()), line.count("'")
 
