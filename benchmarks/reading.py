@@ -1,8 +1,9 @@
 """Time and peak memory of `load` at 25,000 and 250,000 rows, beside `numpy.loadtxt`.
 
-Run `python benchmarks/reading.py`. With `floats`, it instead times `kissing verify` on the Leech
-shell and on 31d238350k1 exported as floats, beside their exact files. Each figure comes from a
-process of its own. The reading figures leave out the imports.
+Run `python benchmarks/reading.py`. With `beside CHECKOUT`, another checkout reads the same files in
+turn. With `gram`, it times `kissing verify` on Gram matrices of 16,000 rows. With `floats`, it does so
+on the Leech shell and on 31d238350k1 exported as floats, beside their exact files. Each figure
+comes from a process of its own. The reading figures are CPU times, and leave out the imports.
 """
 
 import json
@@ -45,17 +46,19 @@ def measure(reader: str, path: str) -> None:
 
     read = load if reader == "load" else lambda name: np.loadtxt(name, np.int64)
     read(Path(path).with_stem("100"))
-    before, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.perf_counter()
+    before, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
     assert len(read(path)) == int(Path(path).stem)
-    seconds = time.perf_counter() - start
+    seconds = time.process_time() - start
     print(seconds, (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024)
 
 
-def child(*arguments: str) -> str:
-    return subprocess.check_output([sys.executable, __file__, *arguments], text=True)
+def child(*arguments: str, checkout: str | None = None) -> str:
+    environment = os.environ | ({"PYTHONPATH": checkout} if checkout else {})
+    command = [sys.executable, __file__, *arguments]
+    return subprocess.check_output(command, text=True, env=environment)
 
 
-def reading(folder: str) -> None:
+def reading(folder: str, checkout: str | None = None) -> None:
     child("write_files", folder)
     print(f"{'':32}" + "".join(f"{size:>14,} rows" for size in SIZES) + "   ratios")
     for label, reader, suffix in [
@@ -70,7 +73,12 @@ def reading(folder: str) -> None:
         outputs = [child("measure", reader, f"{folder}/{size}.{suffix}") for size in SIZES]
         small, large = ([float(word) for word in output.split()] for output in outputs)
         cells = "".join(f"{seconds:9.2f} s {mb:4.0f} MB" for seconds, mb in (small, large))
-        print(f"{label:32}{cells}   {large[0] / small[0]:.1f}, {large[1] / max(small[1], 1):.1f}")
+        cells += f"   {large[0] / small[0]:.1f}, {large[1] / max(small[1], 1):.1f}"
+        if checkout:
+            other = child("measure", reader, f"{folder}/{SIZES[1]}.{suffix}", checkout=checkout)
+            seconds, megabytes = map(float, other.split())
+            cells += f"   beside {seconds:.2f} s {megabytes:.0f} MB: {large[0] / seconds:.2f}"
+        print(f"{label:32}{cells}")
 
 
 def write_floats(folder: str) -> None:
@@ -88,8 +96,20 @@ def write_floats(folder: str) -> None:
             np.save(f"{folder}/{name} float32.npy", vectors.astype(np.float32))
 
 
-def floats(folder: str) -> None:
-    child("write_floats", folder)
+def write_gram(folder: str) -> None:
+    import numpy as np
+
+    from kissing.geometry.leech import leech_vectors
+
+    generator = np.random.default_rng(0)
+    vectors = generator.permutation(leech_vectors())[:16_000].astype(float)
+    np.save(f"{folder}/exact in float64.npy", vectors @ vectors.T / 32)
+    vectors = vectors @ np.linalg.qr(generator.standard_normal((24, 24)))[0] / np.sqrt(32)
+    np.save(f"{folder}/rounded float64.npy", vectors @ vectors.T)
+
+
+def verdicts(folder: str, kind: str) -> None:
+    child(f"write_{kind}", folder)
     for path in sorted(Path(folder).iterdir()):
         start = time.perf_counter()
         with subprocess.Popen([*KISSING, "verify", path, "--json"], stdout=subprocess.PIPE) as run:
@@ -101,9 +121,10 @@ def floats(folder: str) -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) > 2:
-        steps = {step.__name__: step for step in (write_files, write_floats, measure)}
-        steps[sys.argv[1]](*sys.argv[2:])
+    steps = {step.__name__: step for step in (write_files, write_floats, write_gram, measure)}
+    mode, *arguments = sys.argv[1:] or ["beside"]
+    if mode in steps:
+        steps[mode](*arguments)
     else:
         with tempfile.TemporaryDirectory() as scratch:
-            (floats if sys.argv[1:] == ["floats"] else reading)(scratch)
+            reading(scratch, *arguments) if mode == "beside" else verdicts(scratch, mode)

@@ -1,25 +1,31 @@
 """A coverage-guided fuzzer of the readers: `python tests/io/fuzz.py CORPUS [libFuzzer flags]`.
 
-Any exception but `InputError` is a crash. So is a code that we cannot write and read back.
+Any exception but `InputError` is a crash: exit status 3. So is a code that we cannot write
+and read back.
 """
 
 import io
+import json
 import pkgutil
 import sys
 from importlib import import_module
 
 import atheris
 
-with atheris.instrument_imports(include=["kissing.io", "kissing.exact.parser"]):
+with atheris.instrument_imports(
+    include=["kissing.io", "kissing.exact.parser", "kissing.exact.spelling"]
+):
     import kissing.io
     from kissing import InputError
 
-    for module in pkgutil.iter_modules(kissing.io.__path__):
-        import_module(f"kissing.io.{module.name}")
+    for module in pkgutil.walk_packages(kissing.io.__path__, "kissing.io."):
+        import_module(module.name)
 
 
 def read_one(data: bytes) -> None:
     try:
+        verdict = kissing.io.judge(data)
+        json.dumps([verdict.report(), verdict.to_json()])
         code = kissing.io.load(data)
     except InputError:
         return

@@ -14,7 +14,11 @@ from kissing.io import judge
 
 HERE = Path(__file__).parent
 EXAMPLES = runpy.run_path(str(HERE / "test_readers.py"))
+KINDS = runpy.run_path(str(HERE / "formats" / "test_kinds.py"))
 SEEDS = [
+    *(KINDS["as_bytes"](source) for source, _ in KINDS["READ"].values()),
+    *(path.read_bytes() for path in sorted((HERE / "data" / "faults").iterdir())),
+    KINDS["PLAIN_MAT"],
     *map(EXAMPLES["as_bytes"], EXAMPLES["PRINTED"].values()),
     *(path.read_bytes() for path in sorted((HERE / "data").glob("code-version-*"))),
     EXAMPLES["HEXAGON"].encode(),
@@ -39,7 +43,7 @@ def test_a_damaged_file_is_judged_or_refused(data, edits):
         place %= len(data) + 1
         data = data[:place] + word + data[place + cut :]
     try:
-        assert str(judge(data)).startswith(("valid", "invalid"))
+        assert judge(data).report().startswith(("valid", "invalid"))
     except InputError as error:
         assert str(error).isprintable()
 

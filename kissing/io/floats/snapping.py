@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -41,23 +42,32 @@ def snap(value: float, tolerance: float, radicand: int = 1) -> Snap | None:
         target, width = (
             (value**2, (2 * value + tolerance) * tolerance) if squared else (value, tolerance)
         )
-        for candidate, rivals in _candidates(target, width, radicand):
+        for (a, b, c), rivals in _candidates(target, width, radicand):
             chance = rivals * 2 * width * (1 + squared)
-            if chance < least and candidate > 0:
-                best, least = (candidate if squared else candidate * candidate), chance
-    return None if best is None else Snap(best, math.sqrt(best))
+            if chance < least and (a + b * math.sqrt(radicand)) * c > 0:
+                best, least = (a, b, c, squared), chance
+    return None if best is None else _snap(*best, radicand)
 
 
-def _candidates(target: float, width: float, radicand: int) -> Iterator[tuple[Number, float]]:
-    """Numbers within `width`, each with about how many in a unit interval are as simple."""
-    fraction = simplest_fraction(max(target - width, 0.0), target + width)
-    yield number(fraction), 0.3 * fraction.denominator**2
+@lru_cache(maxsize=4096)
+def _snap(a: int, b: int, c: int, is_square: bool, radicand: int) -> Snap | None:
+    value = (a + b * sqrt(radicand)) / c if b else number(Fraction(a, c))
+    square = value if is_square else value * value
+    return Snap(square, math.sqrt(square)) if value > 0 else None
+
+
+def _candidates(
+    target: float, width: float, radicand: int
+) -> Iterator[tuple[tuple[int, int, int], float]]:
+    """Numbers `(a + b sqrt(radicand)) / c` within `width`, each with about how many in a unit
+    interval are as simple."""
+    top, bottom = simplest_fraction(max(target - width, 0.0), target + width).as_integer_ratio()
+    yield (top, 0, bottom), 0.3 * bottom**2
     if radicand > 1:
         root = math.sqrt(radicand)
         for a, b, c in _relations([1.0, root, -target], width):
             if b and c and abs((a + b * root) / c - target) <= width:
-                height = max(abs(a), abs(b) * root, abs(c))
-                yield (a + b * sqrt(radicand)) / c, 2 * height**3 / root
+                yield (a, b, c), 2 * max(abs(a), abs(b) * root, abs(c)) ** 3 / root
 
 
 def simplest_fraction(low: float, high: float) -> Fraction:

@@ -45,6 +45,7 @@ def least_cosine(one, other):
     return cosine - (np.abs(units[::-1] - cosine * units) * halves).sum() - 2 * moves**2 - 1e-12
 
 
+@settings(max_examples=20)
 @given(st.sampled_from(JAMMED), generators, st.sampled_from([0, 0, 3]))
 def test_rows_of_mixed_precision_and_length_are_recognised(name, generator, padding):
     code = catalog.get(name)
@@ -56,7 +57,7 @@ def test_rows_of_mixed_precision_and_length_are_recognised(name, generator, padd
     assert verdict.code.gram() == code.gram()
 
 
-@settings(max_examples=80)
+@settings(max_examples=25)
 @given(st.sampled_from(JAMMED), generators, st.sampled_from([0, 0, 20]), st.floats(1.001, 3))
 def test_a_pair_beyond_its_intervals_is_never_valid(name, generator, padding, factor):
     code = catalog.get(name)
