@@ -16,6 +16,8 @@ from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from kissing.catalog import optimised
+from kissing.catalog.entry import Entry
 from kissing.catalog.families.polygons import MOST_VERTICES
 from kissing.catalog.records import _published
 from kissing.catalog.registry import entries, entry, get
@@ -169,10 +171,10 @@ def attained_cosines() -> dict[str, str]:
     return json.loads((files("kissing.catalog") / "data" / "attained.json").read_bytes())["cosines"]
 
 
-def _part(name: str) -> _Part:
+def _part(name: str, item: Entry | None = None) -> _Part:
     from kissing.exact import number
 
-    item = entry(name)
+    item = item or entry(name)
     text = attained_cosines().get(item.name, item.max_cosine)
     cosine = number(text if "(" in text else Fraction(text))
     return _Part(name, item.dimension, item.size, cosine, float(cosine))
@@ -181,13 +183,14 @@ def _part(name: str) -> _Part:
 @cache
 def _parts(dimension: int) -> tuple[_Part, ...]:
     """Every code that fits, but for the polygons. Listed ones come first, and so win a tie."""
-    listed = [item for item in entries() if item.dimension <= dimension and item.builder]
-    names = [item.name for item in listed]
-    names.append("simplex-1")
+    listed = [
+        x for x in (*entries(), *optimised.entries()) if x.dimension <= dimension and x.builder
+    ]
+    names = ["simplex-1"]
     for n in range(2, dimension + 1):
         names += [f"simplex-{n}", f"cross-polytope-{n}", f"d{n}"]
         names += [f"cube-{n}"] * (n <= _LARGEST_CUBE)
-    return tuple(map(_part, names))
+    return (*(_part(item.name, item) for item in listed), *map(_part, names))
 
 
 def _fullest(dimension: int, parts: Iterable[_Part], may_sum: bool) -> list[_Part]:
@@ -306,7 +309,8 @@ def _against(
         and limit is None
         and (row.max_cosine == cosine or may_equal(row, cosine, size))
     ):
-        verdict = "matches"
+        is_own = row.dimension == dimension and (row.least_size or row.size) <= size
+        return row, "matches" if is_own else "no entry"
     if verdict == "beats" and table is None:
         return result.row, verdict
     # What our few quoted rows imply for other figures is far from the published best.

@@ -8,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kissing import InputError, catalog, verify
-from kissing.catalog import best_code
-from kissing.catalog.best import attained_cosines
+from kissing.catalog import best_code, optimised
+from kissing.catalog.best import _parts, attained_cosines
+from kissing.catalog.entry import named_entry
 from kissing.catalog.families import hunted
 from kissing.core.angle import Cosine, given_bound
 from kissing.exact import number
@@ -66,12 +67,21 @@ def test_deletion_embedding_and_sums(dimension, asked, size, cosine, name):
     assert (best.size, best.max_cosine, best.name) == (size, number(cosine), name)
 
 
+def test_the_codes_of_the_campaign_count(monkeypatch):
+    listed = named_entry(9, 100, "0.25", lambda: None, "", "Invented, and never built")
+    monkeypatch.setattr(optimised, "entries", lambda: (listed,))
+    monkeypatch.setattr("kissing.catalog.best._parts", _parts.__wrapped__)
+    assert best_code(9, points=99).name == listed.name
+    assert best_code(10, max_cosine="1/4").size == 102
+
+
 def test_the_quoted_figures_and_bounds():
     best = best_code(8, max_cosine="1/2")
     assert (best.published.size, best.comparison, best.upper_bound) == (240, "matches", 240)
     assert best_code(12, max_cosine="1/4").published.size == 90
     assert best_code(48, max_cosine="1/2").comparison == "below"
     assert best_code(3, points=15).published is None
+    assert best_code(8, points=200).comparison == "no entry"
 
 
 def test_a_table_gives_what_it_implies(tmp_path):
@@ -92,7 +102,7 @@ def test_a_table_gives_what_it_implies(tmp_path):
         (None, "no entry"),
     ]
     assert standing(5, max_cosine="0.56") == (45, "below")
-    assert standing(6, points=16) == (16, "matches")
+    assert standing(6, points=16) == (16, "no entry")
     assert standing(6, points=27) == (45, "no entry")
 
 

@@ -117,7 +117,7 @@ def test_best_shows_a_tables_credit_as_text(run):
     Path("table.txt").write_text(
         "# 2026-11-02\n3\t12\t0.447213595500\t\x1b[2JFejes T\u00f3th\n", "utf-8"
     )
-    status, out, _ = run("best", "--dim", 3, "--points", 11, "--table", "table.txt")
+    status, out, _ = run("best", "--dim", 3, "--points", 12, "--table", "table.txt")
     assert status == 0 and "\\x1b[2JFejes" in out and "2026-11-02" in out and "matches" in out
     assert (
         run("best", "--dim", 3, "--points", 11, "--table", "table.txt", "-o", "table.txt")[0] == 2
