@@ -1,9 +1,9 @@
 """Time and peak memory of `load` at 25,000 and 250,000 rows, beside `numpy.loadtxt`.
 
 Run `python benchmarks/reading.py`. With `beside CHECKOUT`, another checkout reads the same files in
-turn. With `gram`, it times `kissing verify` on Gram matrices of 16,000 rows. With `floats`, it does so
-on the Leech shell and on 31d238350k1 exported as floats, beside their exact files. Each figure
-comes from a process of its own. The reading figures are CPU times, and leave out the imports.
+turn. These figures are CPU times, and leave out the imports. With `floats`, it times the whole of
+`kissing verify` on the Leech shell and on 31d238350k1 as floats, beside their exact files; and with
+`gram`, on Gram matrices of 16,000 rows. Each figure comes from a process of its own.
 """
 
 import json

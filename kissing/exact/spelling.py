@@ -71,6 +71,11 @@ _MONOMIAL = re.compile(r"([-+]|^)(\d{0,600})(?:(?<=\d)\*(?=#))?(#1?(?:\^(\d\d?))
 _ROOT_CALL = re.compile(r"root\([-\d, ]*+\)")
 
 
+def has_any(text: str, *pieces: str) -> bool:
+    """Whether a text has one of some pieces. A missing character is far quicker to see."""
+    return any(all(mark in text for mark in piece) and piece in text for piece in pieces)
+
+
 def plain_characters(text: str) -> str:
     """The text with ASCII for typographic signs, spaces, quotes, fractions and radical signs."""
     if text.isascii():
@@ -87,9 +92,9 @@ def _spell_root(match: re.Match[str]) -> str:
 
 def with_whole_roots(text: str) -> str:
     """The text with each root of a polynomial as one word, free of commas and comment marks."""
-    if "Root[" in text:
+    if has_any(text, "Root["):
         text = _ROOT_OBJECT.sub(_as_root_call, text)
-    if "root(" in text:
+    if has_any(text, "root("):
         text = _ROOT_CALL.sub(
             lambda call: call[0].replace(", ", ",").replace(",", INNER_COMMA), text
         )
@@ -114,11 +119,11 @@ def _as_root_call(match: re.Match[str]) -> str:
 def respelled(text: str) -> str:
     """The text with every number in the parser's own spelling. Roots must be whole already."""
     for hint, pattern, replacement in _SPELLINGS:
-        if hint in text:
+        if has_any(text, hint):
             text = pattern.sub(replacement, text)
     for _ in range(_NESTING):
         before = text
-        if any(hint in text for hint in _NESTED_HINTS):
+        if has_any(text, *_NESTED_HINTS):
             for pattern, nested in _NESTED:
                 text = pattern.sub(nested, text)  # type: ignore[call-overload]
         if text == before:

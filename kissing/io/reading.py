@@ -179,13 +179,12 @@ class Reading:
 
     def _labelled(self, code: SphericalCode, found: Nearby | None) -> SphericalCode:
         assert not isinstance(self._read, SphericalCode)
-        document, floats = self._read.document, self._read.floats
+        document = self._read.document
         labels = {"provenance": None, **document.labels}
         if labels["provenance"] is None:
             name = "matrix" if self._path is None else os.path.basename(self._path)
             provenance: dict[str, Any] = {"source": name}
-            if floats is not None:
-                allowed = found.allowed if found else floats.allowed
+            if (allowed := found.allowed if found else self._read.allowed()) is not None:
                 provenance["floats"] = {
                     "allowed": allowed,
                     "exact": bool(found and found.structured),
@@ -216,6 +215,15 @@ class _Matrix:
 
     document: Document
     floats: Floats | None
+
+    def allowed(self) -> float | None:
+        """How far rounding may have moved the points, even if they are taken as written."""
+        from kissing.io.floats.rule import Floats
+
+        floats = self.floats
+        if floats is None and not self.document.gram:
+            floats = Floats.of(self.document.entries, self.document.form, False, None)
+        return floats and floats.allowed
 
 
 def _read(source: Any, options: Options, path: str) -> SphericalCode | _Matrix:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from kissing.errors import InputError
-from kissing.exact.spelling import plain_characters, respelled, with_whole_roots
+from kissing.exact.spelling import has_any, plain_characters, respelled, with_whole_roots
 from kissing.io import limits
 from kissing.io.formats.contents import Contents, Remark
 
@@ -65,8 +65,8 @@ class Text:
     @cached_property
     def plain(self) -> str:
         """Bare, with lines that were broken by a backslash joined, and the numbers respelled."""
-        text = _CONTINUED.sub(_joined, self.bare) if "\\\n" in self.bare else self.bare
-        return respelled(_LATEX_FRAME.sub("", text) if "\\begin" in text else text)
+        text = _CONTINUED.sub(_joined, self.bare) if has_any(self.bare, "\\\n") else self.bare
+        return respelled(_LATEX_FRAME.sub("", text) if has_any(text, "\\begin") else text)
 
     def contents(self) -> Contents:
         """Contents that hold the comments, and nothing else so far."""
@@ -76,9 +76,9 @@ class Text:
     @cached_property
     def _stripped(self) -> tuple[str, list[Remark], list[str]]:
         text = with_whole_roots(plain_characters(self.raw))
-        if any(mark in text for mark in _PROMPT_MARKS):
+        if has_any(text, *_PROMPT_MARKS):
             text = _PROMPT.sub("", text)
-        if not any(mark in text for mark in _COMMENT_MARKS):
+        if not has_any(text, *_COMMENT_MARKS):
             return text, [], []
         remarks: list[Remark] = []
         rows: list[int] = []

@@ -36,7 +36,11 @@ _TARGET = re.compile(
     r"(?:\s*+:\s*+[A-Za-z][\w.]*+(?:\[[\w.\[\], ]*+)?(?=\s*+=))?\s*+(?P<mark>:=|=(?!=)|<-|->|:)"
     r"|(?P<number>\d++[.)])(?=\s)|(?P<prose>[A-Z][A-Za-z ]{0,80} (?:is|are))(?=\s))?"
 )
-_CUT = re.compile(r";|\n(?![ \t\n]{0,99}+(?::?=(?!=)|;))|(?<=[\])}~]),|,(?=\s*+\w++\s*+:?=(?!=))")
+# A statement ends at a semicolon, with its line, or at a comma after a list or before a name.
+_CUT = re.compile(
+    r"[;\n,](?:(?<=;)|(?<=\n)(?![ \t\n]{0,99}+(?::?=(?!=)|;))|(?<=[\])}~],)"
+    r"|(?<=,)(?=\s*+\w++\s*+:?=(?!=)))"
+)
 _LOOSE_OPERATOR = re.compile(r"[*/@^.+~'&|]|.*[-+*/@^&\u00b1]$", re.DOTALL)
 _HARMLESS = re.compile(r"(?:import|from) |[!@]\w|[-=_*]{3}|\w+ ?= ?[-+]$")
 _CONTROL = re.compile(r"(?:for|if|elif|while|assert) ")
@@ -67,9 +71,9 @@ def read_script(text: Text, options: Options) -> Contents | None:
         return None
     brackets.require_few_lists(plain)
     first = _LIST.search(plain)
-    if first is None and not _ASSIGNED_LIST.search(plain):
-        return None
-    if first and not _ASSIGNED_LIST.search(plain):
+    if not (any(mark in plain for mark in "=<>:") and _ASSIGNED_LIST.search(plain)):
+        if first is None:
+            return None
         last = max(map(plain.rfind, "])}"))
         last = len(plain) if last < first.start() else last
         outside = _digits(plain[: first.start()]) + _digits(plain[last:])
@@ -182,14 +186,29 @@ class _Script:
         else:
             name = self.name if not self.run else ""
             self._end_run()
-            self.found.setdefault(name, []).append(values[0])
+            self._assign(name, values[0], line)
             self.name = name if goes_on else ""
+
+    def _assign(self, name: str, value: Any, line: int) -> None:
+        """A matrix takes the place of what a program has called by its name so far, if that was
+        no matrix. Several matrices of one name are a stack."""
+        earlier = self.found.setdefault(name, [])
+        if (
+            line
+            and earlier
+            and name
+            and not any(isinstance(each, Rows) or len(shape_of(each)) > 1 for each in earlier)
+        ):
+            self.contents.remarks.append(Remark("code", line, f"the earlier {name} = ..."))
+            self.contents.changes.pop(name, None)
+            earlier.clear()
+        earlier.append(value)
 
     def _end_run(self) -> None:
         if self.run:
             is_one = len(self.run) == 1 and not isinstance(self.run[0], Both)
             value = self.run[0] if is_one else self.literals.joined(self.run, 0)
-            self.found.setdefault(self.name, []).append(value)
+            self._assign(self.name, value, 0)
             if len(set(self.ends[:-1])) > 1 or self.ends[-1:] not in (["\n"], self.ends[:1], [";"]):
                 self.contents.note("the marks after the rows differ")
             self.run, self.name, self.ends = [], "", []
@@ -229,7 +248,7 @@ class _Script:
             self.name, self.waiting = "", None
         if not is_named and not is_call:
             raise InputError(error)
-        if name in self.found or (not is_named and not is_matrix):
+        if name in self.found or name in self.parameters[1] or (not is_named and not is_matrix):
             if not is_named and _LIST.search(shown[:1000]):
                 self.contents.changes.setdefault("", Change(line, shown, True))
             self._code(span, line)

@@ -1,4 +1,4 @@
-"""Each entry has its own interval: a code within them is found, and one beyond them never passes."""
+"""Each entry has its own interval: a code within them is found, and one beyond never passes."""
 
 import io
 from decimal import Decimal
@@ -116,6 +116,7 @@ def test_as_written_recognises_nothing():
         False,
         load(data, as_written=True),
     )
+    assert verdict.code.provenance["floats"]["exact"] is False
     with pytest.raises(InputError, match="does not apply"):
         judge(data, as_written=True, precision=1e-3)
 

@@ -87,17 +87,36 @@ READ = {
     "pending name": ("M =\n" + table("[{} {} {}]"), {}),
     "gap record": (f"code := rec(n := 5, points := {ROWS});", {}),
     "python dict": (f'{{"n": 5, "ok": True, "points": np.array({ROWS}),}}', {}),
-    "columns by name": (named(**dict(zip("xyz", np.array(ROWS).T.tolist(), strict=True))), {"transpose": True}),
-    "notebook": (notebook("%matplotlib inline\n!pip list", CHECKER, f"points = np.array({ROWS})\ncheck(points)\nG = points @ points.T\nn = len(points)"), {}),
+    "columns by name": (
+        named(**dict(zip("xyz", np.array(ROWS).T.tolist(), strict=True))),
+        {"transpose": True},
+    ),
+    "notebook": (
+        notebook(
+            "%matplotlib inline\n!pip list",
+            CHECKER,
+            f"points = np.array({ROWS})\ncheck(points)\nG = points @ points.T\nn = len(points)",
+        ),
+        {},
+    ),
     "normalised": (f"p = np.array({ROWS})\np = p / np.linalg.norm(p, axis=1, keepdims=True)", {}),
     "half, by its key": (f"half = {ROWS}\nall = np.vstack([half, -half])", {"key": "half"}),
-    "records with numbers": (json.dumps([{"id": k, "x": x, "y": y, "z": z} for k, (x, y, z) in enumerate(ROWS)]), {}),
+    "records with numbers": (
+        json.dumps([{"id": k, "x": x, "y": y, "z": z} for k, (x, y, z) in enumerate(ROWS)]),
+        {},
+    ),
     "records with lists": (json.dumps([{"id": k, "at": row} for k, row in enumerate(ROWS)]), {}),
-    "codes with counts": (json.dumps([{"n": 1, "points": [[1, 0]]}, {"n": 5, "points": ROWS}]), {"index": 1}),
+    "codes with counts": (
+        json.dumps([{"n": 1, "points": [[1, 0]]}, {"n": 5, "points": ROWS}]),
+        {"index": 1},
+    ),
     "n is the dimension": (named(n=3, M=5, d=2, vectors=ROWS), {}),
     "another scope": (named(points=ROWS, optimiser={"size": 64}), {}),
     "no form": (named(points=ROWS, weights=[1, 2, 3]), {"key": "points", "form": "none"}),
-    "cohn, spaced": (COHN.replace(":", " : ").replace("of", " of ").upper() + table("{} , {},{}"), {}),
+    "cohn, spaced": (
+        COHN.replace(":", " : ").replace("of", " of ").upper() + table("{} , {},{}"),
+        {},
+    ),
     "title with counts": ("A code of 5 points in dimension 3\n" + table(), {}),
     "comment on another": ("# 5 of the 12 vectors in dimension 3\n" + table(), {}),
     "summary": ("3 5 0.5 60.0\n" + table(), {}),
@@ -107,7 +126,12 @@ READ = {
     "named column": ("x,y,z,norm\n" + table("{},{},{},2"), {}),
     "ones": (table("1 {} {} {}"), {"skip_column": "first"}),
     "ones and a dimension": (named(dim=3, rows=[[1, *row] for row in ROWS]), {}),
-    "lengths that vary": (table(" {} {} {} {}", [[2 * k * k, *(k * x for x in row)] for k, row in enumerate(ROWS, 1)]), {}),
+    "lengths that vary": (
+        table(
+            " {} {} {} {}", [[2 * k * k, *(k * x for x in row)] for k, row in enumerate(ROWS, 1)]
+        ),
+        {},
+    ),
     "xyz": ("5\n-49.17\n" + table("H {} {} {}"), {}),
     "xyz, no comment": ("5\n\n" + table("C1 {} {} {}"), {}),
     "xyz frames": ("1\nfirst\nH 1 0 0\n5\nsecond\n" + table("H {} {} {}"), {"index": 1}),
@@ -115,14 +139,22 @@ READ = {
     "noff": ("nOFF\n3\n5 0 0\n" + table(), {}),
     "coff": ("COFF\n5 0 0\n" + table("{} {} {} 1 0 0 1"), {}),
     "obj": ("mtllib a.mtl\n" + table("v {} {} {}") + "vn 0 0 1\nf 1//1 2//1 -1//1\n", {}),
-    "cdd": ("cube\n* made by cdd\nV-representation\nbegin\n 5 4 rational\n" + table("1 {} {} {}") + "end\nhull\n", {}),
+    "cdd": (
+        "cube\n* made by cdd\nV-representation\nbegin\n 5 4 rational\n"
+        + table("1 {} {} {}")
+        + "end\nhull\n",
+        {},
+    ),
     "lrs": ("V-representation\nbegin\n***** 4 rational\n" + table("0 {} {} {}") + "end\n", {}),
     "mat": (mat(X=np.array(ROWS, float), n=5, title="a code"), {}),
     "mat struct": (mat(code={"points": ROWS, "dim": 3}), {}),
     "mat sparse": (mat(X=scipy.sparse.csc_matrix(np.array(ROWS, float))), {}),
     "mat stack": (mat(X=np.dstack([np.ones((5, 3)), ROWS])), {"index": 1}),
-    "latex frame": ("$\\left(\\begin{array}{rrr}\n" + table("{} & {} & {} \\\\") + "\\end{array}\\right)$", {}),
-}  # fmt: skip
+    "latex frame": (
+        "$\\left(\\begin{array}{rrr}\n" + table("{} & {} & {} \\\\") + "\\end{array}\\right)$",
+        {},
+    ),
+}
 
 
 @pytest.mark.parametrize("kind", READ)
@@ -168,9 +200,15 @@ REFUSED = [
     (f"maxCosin := 1/4;; rays := {ROWS};;", "misspelt claim"),
     (HEADING + f"rays := {ROWS};;", "needs the key 'form'"),
     (HEADING + f"form := [1, 1, 1];; rays := {ROWS};; scale := 2;;", "has no key 'scale'"),
-    (HEADING + f"maxCosine := 1/4;; maxCosine := 1/2;; form := [1, 1, 1];; rays := {ROWS};;", "more than once"),
+    (
+        HEADING + f"maxCosine := 1/4;; maxCosine := 1/2;; form := [1, 1, 1];; rays := {ROWS};;",
+        "more than once",
+    ),
     (HEADING + f"form := [1, 1, 1];; rays := {ROWS};; Sort(rays);", "no place in our format"),
-    *((json.dumps({k: v for k, v in OURS.items() if k != key}), f"needs the key '{key}'") for key in list(OURS)[1:]),
+    *(
+        (json.dumps({k: v for k, v in OURS.items() if k != key}), f"needs the key '{key}'")
+        for key in list(OURS)[1:]
+    ),
     (COHN.replace("Inner product coefficients: 1,1,1\n", "") + table(), "needs the key 'inner"),
     (COHN.replace("Points:\n", "") + table(), "needs the key 'points'"),
     ("Dimension: 3\n" + COHN + table(), "appears twice"),
@@ -219,9 +257,12 @@ REFUSED = [
     (table("v {} {} {}") + "f 1 2 6\n", "not among the 5"),
     (table("v {} {} {}") + "f 1 2 3\nw 1 0 0\n", "no keyword of OBJ"),
     ("H-representation\nbegin\n5 4 integer\n" + table("1 {} {} {}") + "end\n", "inequalities"),
-    ("V-representation\nlinearity 1 1\nbegin\n5 4 integer\n" + table("0 {} {} {}") + "end\n", "changes what"),
+    (
+        "V-representation\nlinearity 1 1\nbegin\n5 4 integer\n" + table("0 {} {} {}") + "end\n",
+        "changes what",
+    ),
     ("V-representation\nbegin\n6 4 integer\n" + table("1 {} {} {}") + "end\n", "5 by 4"),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("source", "message"), REFUSED, ids=[message for _, message in REFUSED])
@@ -240,10 +281,14 @@ def test_what_is_refused(source, message):
         (named(points=ROWS, max_cosine=0.5000031), True, "1/2"),
         (named(points=[[1, 0], [3, 5]], max_cosine=0.514496), False, "1/2"),
         (f"maxCosine=1/4;rays={BRACES}", False, "1/4"),
-        (f"#kissing  code,format version 1\nmaxCosine\n:=\n1/4;;form:=[1,1,1];;rays:={ROWS};;", False, "1/4"),
+        (
+            f"#kissing  code,format version 1\nmaxCosine\n:=\n1/4;;form:=[1,1,1];;rays:={ROWS};;",
+            False,
+            "1/4",
+        ),
         ("max cos = 1/3\n" + table(), False, "1/3"),
     ],
-)  # fmt: skip
+)
 def test_a_claim_is_tested_in_any_format(source, valid, bound):
     verdict = judge(source.encode())
     assert (verdict.valid, str(verdict.bound)) == (valid, bound)
