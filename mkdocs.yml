@@ -65,6 +65,7 @@ nav:
       - The best code we have: best.md
       - Catalogue: catalog.md
       - Kissing records: records.md
+      - Optimised codes: optimised.md
       - Constructions: constructions.md
       - Liftings: liftings.md
       - Midpoint replacement: midpoint.md
@@ -72,6 +73,7 @@ nav:
   - Searching:
       - The game: search.md
       - How the game works: search_method.md
+      - The best N points: points.md
       - Genealogy and the hunt: genealogy.md
   - Reference:
       - Commands: commands.md

@@ -25,13 +25,14 @@ def campaign(
     table: Annotated[Path, Option(help="A saved copy of Cohn's table.", show_default=False)],
     out: Annotated[Path, Option(help="The run folder.", metavar="DIR")] = Path("runs/campaign"),
     time: Annotated[float, Option(help="Seconds to play.")] = 3600,
-    episodes: Annotated[int | None, Option(help="Stop after this many hops in all.")] = None,
+    episodes: Annotated[int | None, Option(help="Stop after this many episodes in all.")] = None,
     dims: Annotated[str, Option(help="The dimensions, as in 9-32 or 18.")] = "9-32",
     largest: Annotated[int, Option(help="The largest size.")] = 1024,
     parent: Annotated[
-        list[str] | None, Option(help="First hunt in this catalogue code's layers. Repeatable.")
+        list[str] | None, Option(help="A code in whose layers to hunt. Repeatable.")
     ] = None,
     width: Annotated[int, Option(help="The width of the hunt's beam.")] = 64,
+    hunting: Annotated[float, Option(help="The hunt's share of the time.")] = 0.3,
     recipes: Annotated[
         Path | None, Option(help="Go on from these recipes, not from the library's own.")
     ] = None,
@@ -70,15 +71,20 @@ def campaign(
         _publish(found, targets, publish, picture, date, as_json)
         return
     options = RunOptions(out, resume, episodes, workers=workers, cluster=cluster, progress=_Log())
-    job = campaigning.run_campaign(
-        targets, library, options, seconds=time, seed=seed, parents=parent or (), width=width
-    )
+    hunt: dict[str, Any] = {
+        "parents": parent or campaigning.PARENTS,
+        "width": width,
+        "hunting": hunting,
+    }
+    job = campaigning.run_campaign(targets, library, options, seconds=time, seed=seed, **hunt)
     run, beaten = job.run, int(job.best())
     if as_json:
         counts = {"beaten": beaten, "pairs": len(targets), "episodes": run.finished}
         print_json({**counts, "stopped": run.stopped, "file": str(out / RECIPES)})
     else:
-        print(f"{beaten} of {len(targets)} pairs are beaten in floats after {run.finished} hops")
+        print(
+            f"{beaten} of {len(targets)} pairs are beaten in floats after {run.finished} episodes"
+        )
         print(f"the recipes are in {out / RECIPES}; --publish verifies them")
     if run.stopped == "interrupt":
         raise typer.Exit(_INTERRUPTED)
@@ -99,7 +105,9 @@ class _Log:
     def __call__(self, row: Mapping[str, Any]) -> None:
         if row["seconds"] >= self._due:
             self._due = row["seconds"] + _QUIET_SECONDS
-            line = f"{row['seconds']:7.0f} s  hop {row['episode']:<7} {row['best']} pairs beaten"
+            line = (
+                f"{row['seconds']:7.0f} s  episode {row['episode']:<7} {row['best']} pairs beaten"
+            )
             print(line, file=sys.stderr, flush=True)
 
 

@@ -4,20 +4,25 @@ from __future__ import annotations
 
 import math
 import os
-import time
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 
-from kissing.catalog.optimised import hunting, origins
+from kissing.catalog import registry
+from kissing.catalog.optimised import origins
+from kissing.catalog.optimised.hunting import HuntingCampaign
 from kissing.catalog.optimised.listing import exact, stored_library
 from kissing.errors import InputError, VerificationError
 from kissing.genealogy.published import PublishedBound, table_values
 from kissing.runs import RunOptions, run_job
-from kissing.search.points.campaign import MARGIN, Campaign, Standings, Table
+from kissing.search.points.campaign import MARGIN, ROUNDING, Campaign, Standings, Table
 from kissing.search.points.recipes import Builder, Library, Listing, Recipe, Seed
 
 DIMENSIONS = range(9, 33)
 LARGEST_SIZE = 1024
+PARENTS = (
+    "23d4600k2", "leech", "16d4320k1", "22d891k3", "24d4096k2", "leech", "21d31560k1", "14d1932k1",
+    "32d146880k1", "leech", "24d528k3", "18d8358k1", "25d197589k1", "23d2048c7_23", "13d1154k1",
+)  # fmt: skip
 _PLACES = 10**5  # A claim has five decimals, and at least a tenth of the last as its margin.
 
 
@@ -39,47 +44,27 @@ def run_campaign(
     *,
     seconds: float | None = None,
     seed: int = 0,
-    parents: Sequence[str] = (),
+    parents: Sequence[str] = PARENTS,
     width: int = 64,
+    hunting: float = 0.3,
 ) -> Campaign:
-    """Improve on `library`, by default the stored one. Each of `parents` is hunted in first.
+    """Improve on `library`, by default the stored one, and return the job as it ends.
 
-    A parent is a catalogue name, or a binary code such as "extended 31 2461".
+    The share `hunting` of the time goes to the layers of `parents`, by a beam of this `width`. A
+    parent is a catalogue name, or an origin such as "extended 23 7973".
     """
     if width < 1 or seed < 0:
         raise InputError(f"the width must be positive and the seed not negative: {width}, {seed}")
+    if not 0 <= hunting <= 1:
+        raise InputError(f"the share of hunting must be from 0 to 1, not {hunting}")
     library = stored_library() if library is None else library
-    library.add(origins.catalogue_seeds())
-    named = [name if " " in name else origins.named(name) for name in parents]
-    job = _Hunting(table, library, named, width)
+    named = [name if " " in name else f"code {registry.entry(name).name}" for name in parents]
+    for name in named:
+        if name.startswith("code ") and origins.named(name[5:]) != name:
+            raise InputError(f"{name[5:]} was optimised numerically, so it has no layers")
+    job = HuntingCampaign(table, library, named, width, hunting)
     run_job(job, options, seconds=seconds, seed=seed)
     return job
-
-
-class _Hunting(Campaign):
-    def __init__(self, table: Table, library: Library, parents: list[str], width: int) -> None:
-        super().__init__(table, library, origins.load)
-        self._parents, self._width = parents, width
-        for parent in parents:
-            origins.parent_code(parent)
-
-    def begin(self) -> None:
-        library, began = self.library, time.process_time()
-        library.add(origins.binary_seeds(range(3, min(len(self.standings.ours) + 4, 37))))
-        known = {_figures(seed) for seed in library.seeds.values()}
-        for parent in self._parents:
-            hunt = self._width, self.run.seed + self.run.issued
-            for found in hunting.filled_layers(parent, self.standings, *hunt, self.run.is_over):
-                if _figures(found) not in known:
-                    known.add(_figures(found))
-                    library.add([found])
-            library.notes.setdefault("hunts", []).append([parent, *hunt])
-        self.spend(time.process_time() - began)
-        super().begin()
-
-
-def _figures(seed: Seed) -> tuple[int, int, int]:
-    return seed.dimension, seed.size, round(seed.cosine * 1e5 * math.pi)
 
 
 def standings_of(library: Library, table: Table) -> Standings:
@@ -129,8 +114,24 @@ def publish(
     beaten = standings_of(library, table).beaten().sum(axis=1)
     counts = {str(dimension): int(count) for dimension, count in enumerate(beaten) if count}
     library.notes |= {"date": date, "pairs": len(table), "beaten": counts}
-    library.save(path)
+    _front(library, table).save(path)
     return failed
+
+
+def _front(library: Library, table: Table) -> Library:
+    """Without the codes that others have outdone, unless a recipe that stays rests on them."""
+    standings = standings_of(library, table)
+    for seed in library.seeds.values():
+        if seed.recipe.steps:
+            standings.enter(seed.dimension, seed.size, seed.cosine + ROUNDING)
+    seeds = library.seeds.values()
+    return library.restricted(
+        s.recipe for s in seeds if (s.recipe.steps and standings.leads(s)) or _is_binary(s)
+    )
+
+
+def _is_binary(seed: Seed) -> bool:
+    return not seed.recipe.steps and not seed.recipe.origin.startswith("code ")
 
 
 def _claim(seed: Seed) -> Fraction:

@@ -6,9 +6,10 @@ worth the credit that its expected result would earn over all pairs, for each se
 
 from __future__ import annotations
 
+import bisect
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -35,10 +36,12 @@ NEAR_MISS = 0.025
 RECIPES = "recipes.json"
 _LEAST_GAIN = 2e-4  # A smaller one is not worth a longer recipe.
 _LONGEST_SECONDS = 15.0  # No recipe is extended beyond this, so that it rebuilds within a minute.
-_ROUNDING = 2e-5  # A claim is at most this far above its cosine.
+ROUNDING = 2e-5
+"""A claim is at most this far above its cosine."""
 _NEAR = 0.004  # The credit for a pair falls by e for each such distance from being beaten.
 _HOPELESS = 0.015  # A hop that ends so far above the table is given up.
-_CANDIDATES, _LEAPS = 40, 0.3
+_SLACK = 0.012  # A descent seldom takes more than this off the cosine of an origin.
+_CANDIDATES, _SETTLING, _LEAPS = 40, 0.6, 0.15
 # A hop changes the dimension by the first number, and the size by a factor between the others.
 _CLOSE = (
     (0, 1, 1),
@@ -107,7 +110,7 @@ class Standings:
             min(seed.dimension, len(self.ours) - 1),
             min(seed.size, self.ours.shape[1] - 1),
         )
-        return bool(seed.cosine + _ROUNDING <= self.ours[dimension, size] + 1e-6)
+        return bool(seed.cosine + ROUNDING <= self.ours[dimension, size] + 1e-6)
 
 
 def _credit(published: Floats, ours: Floats | float) -> Floats:
@@ -116,11 +119,18 @@ def _credit(published: Floats, ours: Floats | float) -> Floats:
 
 
 class Campaign(Job):
-    """Improves a `library` against `table`. The run folder's `recipes.json` follows it."""
+    """Improves a `library` against `table`. The run folder's `recipes.json` follows it.
+
+    The origins in `held` count as they are. Any other counts only through the steps taken from it.
+    """
 
     name, objective = "campaign", "pairs beaten"
 
-    def __init__(self, table: Table, library: Library, load: Loader) -> None:
+    def __init__(
+        self, table: Table, library: Library, load: Loader, held: Sequence[Seed] = ()
+    ) -> None:
+        self._held = held
+        library.add(held)
         self.standings, self.library = Standings(table), library
         self._hopper, self._builder = Hopper(load), Builder(load)
         self._tries: Counter[tuple[Recipe, int, int]] = Counter()
@@ -163,8 +173,8 @@ class Campaign(Job):
         self.library.notes |= stored.notes
 
     def begin(self) -> None:
-        for seed in self.library.seeds.values():
-            self.standings.enter(seed.dimension, seed.size, seed.cosine + _ROUNDING)
+        for seed in (*self._held, *(s for s in self.library.seeds.values() if s.recipe.steps)):
+            self.standings.enter(seed.dimension, seed.size, seed.cosine + ROUNDING)
         for seed in self.library.seeds.values():
             self._enrol(seed)
         for (recipe, _, _), count in self._tries.items():
@@ -172,6 +182,13 @@ class Campaign(Job):
         origins = [seed for seed in self._sources if not seed.recipe.steps]
         waiting = [seed for seed in origins if not self._tries[seed.recipe, 0, 0]]
         self._waiting = sorted(waiting, key=lambda seed: -self._gaps[seed.recipe])
+
+    def welcome(self, origin: Seed) -> None:
+        """Take in a new origin. The next hop lets it settle."""
+        self.library.add([origin])
+        self._enrol(origin)
+        if origin.recipe in self._gaps:
+            bisect.insort(self._waiting, origin, key=lambda seed: -self._gaps[seed.recipe])
 
     def _enrol(self, seed: Seed) -> None:
         if self._is_source(seed) and seed.seconds < _LONGEST_SECONDS:
@@ -196,12 +213,8 @@ class Campaign(Job):
 
     def task(self, random: np.random.Generator) -> Hop:
         """Mostly the most valuable of many short hops; else a leap, which no guess can value."""
-        while self._waiting:  # First let each origin settle, since a filled layer is seldom rigid.
-            seed = self._waiting.pop()
-            self._tries[seed.recipe, 0, 0] += 1
-            size = min(seed.size, self.standings.ours.shape[1] - 1)
-            if seed.size < 1.25 * size and self.standings.covers(seed.dimension, size):
-                return self._hop(seed.recipe, Step(seed.dimension, size, "stress", 0, 0.04, 100))
+        if random.random() < _SETTLING and (hop := self._settling()) is not None:
+            return hop
         leap, best = random.random() < _LEAPS, None
         weights = np.array(self._weights).reshape(-1, 2)[:, int(leap)]
         if weights.sum() > 0 and random.random() > 0.01:
@@ -218,6 +231,16 @@ class Campaign(Job):
             self._tries[source, *_direction(seed, dimension, size)] += 1
             self._tire(source, 1)
         return self._hop(source, step)
+
+    def _settling(self) -> Hop | None:
+        """The first descent of the best new origin. A filled layer is seldom rigid."""
+        while self._waiting:
+            seed = self._waiting.pop()
+            self._tries[seed.recipe, 0, 0] += 1
+            pair = seed.dimension, min(seed.size, self.standings.ours.shape[1] - 1)
+            if self.standings.covers(*pair) and seed.cosine < self.standings.ours[pair] + _SLACK:
+                return self._hop(seed.recipe, Step(*pair, "side", 0, 0.02, 100))
+        return None
 
     def _hop(self, source: Recipe, step: Step) -> Hop:
         pair, standings = (step.dimension, step.size), self.standings
@@ -271,7 +294,7 @@ class Campaign(Job):
         seed = Seed(task.source.then(step), step.dimension, step.size, result.cosine, seconds)
         self.library.add([seed])
         self._builder.hold(seed.recipe, result.points)
-        self.standings.enter(seed.dimension, seed.size, seed.cosine + _ROUNDING)
+        self.standings.enter(seed.dimension, seed.size, seed.cosine + ROUNDING)
         self._enrol(seed)
 
     def best(self) -> float:

@@ -10,14 +10,16 @@ from typing import Any
 import numpy as np
 
 from kissing.numerical.points import Floats
-from kissing.search.points.hops import Hop, Landing, expected_cosine, random_step, start_step
+from kissing.search.points.hops import Hop, Landing, expected_cosine, nudge, random_step, start_step
 from kissing.search.points.recipes import Recipe, Seed
 from kissing.search.points.steps import STARTS, growth
 
 _POPULATION = 8
 _PATIENCE = 40  # A member leaves after so many hops in a row that did not improve it.
-_SHARES = {"seed": 4.0, "hop": 4.0, "orbits": 2.0, "random": 1.0}
+_SHARES = {"seed": 8.0, "hop": 6.0, "orbits": 1.5, "random": 1.0}
 _SEEDS_CONSIDERED = 80
+_NUDGES = 1.2  # Over the dimension, this is the share of the hops that are nudges.
+_TEMPERATURE = 1e-3  # How much worse than its parent a child may be, as a share of `growth`.
 
 
 @dataclass
@@ -67,7 +69,8 @@ class Climb:
 
     def _is_near(self, seed: Seed) -> bool:
         few = seed.dimension <= self.dimension and seed.size >= self.size / 4
-        return seed.size <= 8 * self.size and (few or 0 < seed.dimension - self.dimension <= 6)
+        above = 0 < seed.dimension - self.dimension <= 1 + self.dimension // 6
+        return seed.size <= 8 * self.size and (few or above)
 
     def _guess(self, seed: Seed) -> float:
         return expected_cosine(seed, self.dimension, self.size, 0.6)
@@ -83,13 +86,14 @@ class Climb:
 
         def share(kind: str) -> float:
             behind = (self.reached[kind] - best) / scale if self.work[kind] > 4000 else 0
-            return _SHARES[kind] / (1 + 10 * min(max(behind, 0), 1) * (kind != "hop"))
+            spent = sum(self.tries) / (3 * self.dimension) if kind == "seed" else 0
+            return _SHARES[kind] / (1 + (spent + 10 * min(max(behind, 0), 1)) * (kind != "hop"))
 
         kind = min(kinds, key=lambda kind: self.work[kind] / share(kind))
-        self.work[kind] += 100
+        self.work[kind] += 400 if kind == "orbits" else 100  # For what comes before the descent.
         full = len(self.members) >= _POPULATION
         worst = self.members[-1].estimate if full else best + 0.15 * scale
-        refine = min(best + 1e-5 * scale, goal)
+        refine = min(best + 5e-5 * scale, goal)
         if kind in STARTS:
             step = start_step(self.dimension, self.size, kind, random)
             return Attempt(Hop(Recipe(), None, (step,), worst, refine), kind, kind)
@@ -106,9 +110,15 @@ class Climb:
             step = random_step(seed, self.dimension, self.size, random)
             hop = Hop(seed.recipe, self.given.get(seed.recipe), (step,), worst, refine)
             return Attempt(hop, kind, _name(seed), seed=place)
+        if self.best and random.random() < _NUDGES / self.dimension:
+            step, bar = nudge(self.dimension, self.size, random), best + _TEMPERATURE * scale
+            near = [m for m in self.members if m.estimate < bar] or [self.best]
+            member = near[random.integers(len(near))]
+            return Attempt(Hop(Recipe(), member.points, (step,), bar, refine), kind, member.origin)
         member = self.members[int(len(self.members) * random.random() ** 2.5)]
         member.failures += 1
-        hop = Hop(Recipe(), member.points, self._steps(member, random), member.estimate, refine)
+        bar = member.estimate + _TEMPERATURE * scale * random.exponential()
+        hop = Hop(Recipe(), member.points, self._steps(member, random), bar, refine)
         return Attempt(hop, kind, member.origin, parent=member.estimate)
 
     def _steps(self, member: Member, random: np.random.Generator) -> tuple[Any, ...]:
@@ -136,9 +146,9 @@ class Climb:
         points = np.zeros((self.size, self.dimension))
         points[:, : landing.points.shape[1]] = landing.points[: self.size]
         found = Member(points, landing.cosine, landing.estimate, attempt.origin)
-        alike = 2e-5 * (1 - found.estimate)
+        alike = 4e-6 * (1 - found.estimate)
         if all(abs(member.estimate - found.estimate) > alike for member in self.members):
-            others = [member for member in self.members if member.estimate != attempt.parent]
+            others = [m for m in self.members if not found.estimate < m.estimate == attempt.parent]
             self.members = sorted([*others, found], key=lambda m: m.estimate)[:_POPULATION]
         return self.offer(found)
 

@@ -111,9 +111,15 @@ def random_step(
     if dimension > source.dimension:
         ways += ["lift"] * (len(ways) // 2) + ["stack"] * len(ways) * (size > 1.3 * source.size)
     if (dimension, size) == (source.dimension, source.size):
-        ways, softnesses = ["swap", "swap", "swap", "shake"], [0.2, 0.1, 0.04, 0.015, 0.005]
+        ways, softnesses = ["swap", "swap", "shake"], [0.2, 0.1, 0.04, 0.015, 0.005]
     way, softness = (options[random.integers(len(options))] for options in (ways, softnesses))
     return Step(dimension, size, str(way), int(random.integers(10**6)), float(softness), effort)
+
+
+def nudge(dimension: int, size: int, random: np.random.Generator) -> Step:
+    """A firm step. A soft one erases the differences between close variants of one structure."""
+    way, softness = random.choice(["shake", "shake", "swap"]), 2e-5 * 200 ** random.random()
+    return Step(dimension, size, str(way), int(random.integers(10**6)), float(softness), 250)
 
 
 def start_step(dimension: int, size: int, way: str, random: np.random.Generator) -> Step:
