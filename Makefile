@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 SITE ?= site
+BUNDLES ?= bundles
 JOBS ?= auto
 BIN := $(VENV)/bin
 
@@ -8,10 +9,15 @@ BIN := $(VENV)/bin
 # The tests start many interpreters, so bytecode is kept whatever the environment says.
 PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n $(JOBS) --maxprocesses 8 --dist worksteal
 
-.PHONY: reproduce test test-slow lint docs site
+.PHONY: reproduce bundles test test-slow lint docs site
 
 reproduce: $(VENV)/.base
 	$(BIN)/kissing reproduce
+
+# Writes a bundle for each of our records, and has each one prove itself.
+bundles: $(VENV)/.base
+	$(BIN)/kissing bundle --all --output "$(BUNDLES)"
+	for script in "$(BUNDLES)"/*/check.py; do $(BIN)/python "$$script" || exit 1; done
 
 test: $(VENV)/.dev
 	$(PYTEST)

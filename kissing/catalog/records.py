@@ -69,7 +69,7 @@ def kissing_record(dimension: int, *, verify: bool = True) -> Record:
     >>> record.name, record.paper, record.standing
     ('11d604k1', 593, 'equal')
     """
-    row = next((row for row in _published()["rows"] if row["dimension"] == dimension), None)
+    row = published_row(dimension)
     if row is None:
         first, last = RECORD_DIMENSIONS[0], RECORD_DIMENSIONS[-1]
         raise InputError(f"the records cover dimensions {first} to {last}, not {dimension!r:.40}")
@@ -78,6 +78,11 @@ def kissing_record(dimension: int, *, verify: bool = True) -> Record:
     is_verified = verify or best.size > row["published"]
     size = get(best.name).size if is_verified else best.size
     return Record(size=size, name=best.name, is_verified=is_verified, **row)
+
+
+def published_row(dimension: int) -> dict[str, Any] | None:
+    """The published figures of a dimension, under the names of `Record`; None if we quote none."""
+    return next((dict(row) for row in _published()["rows"] if row["dimension"] == dimension), None)
 
 
 def citation() -> str:

@@ -1,4 +1,4 @@
-"""Writing a code: exactly in five formats, and as float unit vectors in two."""
+"""Writing a code: exactly in six formats, and as float unit vectors in two."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ from kissing.exact import ExactArray, Number, NumberField, diagonalize
 from kissing.exact.field import SquareRootField
 from kissing.files import atomic_write
 from kissing.io import limits
+from kissing.io.formats.arena import arena_vectors
 from kissing.io.formats.ours import FORMAT_VERSION
 from kissing.io.native import write_npz
 from kissing.io.scaling import without_column_factors
@@ -36,6 +37,7 @@ FORMATS = {
     ".npy": "npy",
     ".csv": "csv",
 }
+_FORMAT_NAMES = (*dict.fromkeys(FORMATS.values()), "arena")
 _CHUNK_ENTRIES = 1 << 18
 _GAP_CONDUCTOR = 1_000_000
 _ROOT_CALL = re.compile(r"root\((\d+), ([^)]*)\)")
@@ -48,6 +50,7 @@ def save(
 
     `.npz` is our own format, `.txt` is Cohn's, and `.json`, `.g` (GAP) and `.m` (Mathematica) are
     exact text. `.npy` and `.csv` hold float unit vectors. A further `.gz` packs the file.
+    The format `arena`, EinsteinArena's JSON, has no suffix of its own.
     """
     code = whole_code(code)
     format = format_of(path, format)
@@ -66,9 +69,9 @@ def format_of(path: str | os.PathLike[str], format: str | None = None) -> str:
     """The format in which `save` would write a path."""
     name = Path(path).name.lower()
     chosen = format or FORMATS.get(Path(name.removesuffix(".gz")).suffix)
-    if chosen is None or chosen not in FORMATS.values():
+    if chosen is None or chosen not in _FORMAT_NAMES:
         what = f"the format {format!r}" if format else f"the suffix of {os.fspath(path)!r}"
-        choices = dict.fromkeys(FORMATS.values()) if format else FORMATS
+        choices = _FORMAT_NAMES if format else FORMATS
         raise InputError(f"{what} is not one of {', '.join(choices)}")
     if chosen == "npz" and (name.endswith(".gz") or name == "-"):
         raise InputError(f"an .npz archive is packed already and needs a file, not {name!r}")
@@ -81,7 +84,7 @@ def write(code: SphericalCode, stream: IO[bytes] | gzip.GzipFile, format: str) -
         np.save(stream, code.unit_vectors(), allow_pickle=False)
         return
     writers = {"cohn": _cohn, "json": _json, "gap": _gap, "mathematica": _mathematica, "csv": _csv}
-    for piece in writers[format](code):
+    for piece in (writers | {"arena": _arena})[format](code):
         stream.write(piece.encode())
 
 
@@ -117,28 +120,44 @@ def _compact(value: Number) -> str:
     return str(value).replace(" ", "")
 
 
-def _cohn(code: SphericalCode) -> Iterable[str]:
-    """The format has a diagonal form and no spare coordinates, so others are changed exactly."""
-    _require_square_roots(code, "Cohn's format")
+def diagonal_form(code: SphericalCode) -> SphericalCode:
+    """A code with the same cosines and labels, a diagonal form and no spare coordinates."""
     code = code.reduced()
+    if code.form == ExactArray.diagonal_matrix(code.form.diagonal()):
+        return code
+    decomposition = diagonalize(code.form)
+    assert decomposition is not None
+    lower, pivots = decomposition
+    rays, form = without_column_factors(code.rays @ lower, ExactArray.diagonal_matrix(pivots))
+    weights = simplest(form.diagonal())
+    return SphericalCode(
+        rays, weights, name=code.name, claim=code.claim, provenance=code.provenance
+    )
+
+
+def _cohn(code: SphericalCode) -> Iterable[str]:
+    _require_square_roots(code, "Cohn's format")
+    code = diagonal_form(code)
     rays, weights = code.rays, code.form.diagonal()
-    if code.form != ExactArray.diagonal_matrix(weights):
-        decomposition = diagonalize(code.form)
-        assert decomposition is not None
-        lower, pivots = decomposition
-        rays, form = without_column_factors(rays @ lower, ExactArray.diagonal_matrix(pivots))
-        weights = simplest(form.diagonal())
     yield f"Dimension: {code.dimension}\nNumber of points: {code.size}\n"
     yield f"Inner product coefficients: {','.join(map(_compact, weights.tolist()))}\nPoints:\n"
     for rows in _rows(rays, _compact):
         yield "\n".join(rows) + "\n"
 
 
-def _json(code: SphericalCode) -> Iterable[str]:
-    def spell(value: Number) -> str:
-        text = str(value)
-        return text if re.fullmatch(r"-?\d{1,15}", text) else f'"{text}"'
+def _json_value(value: Number) -> str:
+    text = str(value)
+    return text if re.fullmatch(r"-?\d{1,15}", text) else f'"{text}"'
 
+
+def _arena(code: SphericalCode) -> Iterable[str]:
+    vectors = arena_vectors(diagonal_form(code))
+    yield '{"vectors": '
+    yield from _lists(vectors, _json_value, "[]")
+    yield "}\n"
+
+
+def _json(code: SphericalCode) -> Iterable[str]:
     header: dict[str, Any] = {
         "format": "kissing",
         "version": FORMAT_VERSION,
@@ -148,9 +167,9 @@ def _json(code: SphericalCode) -> Iterable[str]:
     }
     yield "{\n" + "".join(f"{json.dumps(k)}: {json.dumps(v)},\n" for k, v in header.items())
     yield '"form": '
-    yield from _lists(code.form, spell, "[]")
+    yield from _lists(code.form, _json_value, "[]")
     yield ',\n"rays": '
-    yield from _lists(code.rays, spell, "[]")
+    yield from _lists(code.rays, _json_value, "[]")
     yield "\n}\n"
 
 
