@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from kissing.bounds import gegenbauer
 from kissing.bounds.arithmetic import scalars
-from kissing.bounds.certificate import Certificate, Matrix
+from kissing.bounds.certificate import Certificate
 from kissing.bounds.check import check_certificate
 from kissing.bounds.interval import PLACES
 from kissing.bounds.result import Bound
@@ -169,7 +169,7 @@ class _Program:
             number(bound),
             _decimals([constant, *coefficients]),
             cosines=self.cosines,
-            matrices=tuple(_decimal_matrix(matrix) for matrix in matrices),
+            matrices=tuple(tuple(map(_decimals, matrix)) for matrix in matrices),
         )
 
 
@@ -190,7 +190,3 @@ def _shortened(values: Floats) -> Floats:
 
 def _decimals(values: Sequence[float]) -> tuple[Number, ...]:
     return tuple(number(Fraction(f"{value:.13e}")) for value in values)
-
-
-def _decimal_matrix(matrix: Floats) -> Matrix:
-    return tuple(_decimals(row) for row in matrix)

@@ -118,7 +118,9 @@ def genealogy_command(
     if draw is not None and nodes:
         save_figure(plot_genealogy(graph), draw)
     if as_json:
-        print_json(report | {"nodes": [_without(node, "points") for node in nodes]})
+        for node in nodes:
+            del node["points"]
+        print_json(report)
     elif nodes:
         keys = ("dimension", "size", "distance_invariant", "tight_frame")
         holds = {node.name: " ".join(part.name for part in graph[node]) for node in graph}
@@ -131,10 +133,6 @@ def genealogy_command(
 def _tell_cut_short(reason: str, as_json: bool) -> None:
     """This belongs to the result, unless that is JSON and has a key for it."""
     print(f"Cut short: {reason}.", file=sys.stderr if as_json else sys.stdout)
-
-
-def _without(mapping: Mapping[str, Any], key: str) -> dict[str, Any]:
-    return {name: value for name, value in mapping.items() if name != key}
 
 
 def _cell(value: object) -> object:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-import sys
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -53,6 +52,7 @@ def info(
     reading: options.Reading,
 ) -> None:
     """Show the invariants of a code: cosines, spectrum, design strength, symmetry, rigidity."""
+    from kissing.core.measures import long_integers
     from kissing.numerical.invariants import NumericalInvariants
     from kissing.numerical.tolerance import works_numerically
 
@@ -65,7 +65,7 @@ def info(
     if works_numerically([studied], tolerance, numerical):
         _describe_floats(report, studied, NumericalInvariants(studied, tolerance), exponent)
     else:
-        with _long_integers():
+        with long_integers():  # the report's own clock takes the place of Python's limit
             _describe_exactly(report, studied, exponent, advise=numerical is None)
     if as_json:
         print_json({**report.json, "skipped": report.skipped})
@@ -73,17 +73,6 @@ def info(
     print_table(["Invariant", "Value"], report.lines)
     if report.skipped and not everything:
         print("--seconds allows more time, and --all skips nothing.")
-
-
-@contextmanager
-def _long_integers() -> Iterator[None]:
-    """Let sympy print any integer. The report's own clock takes the place of Python's limit."""
-    limit = sys.get_int_max_str_digits()
-    sys.set_int_max_str_digits(0)
-    try:
-        yield
-    finally:
-        sys.set_int_max_str_digits(limit)
 
 
 def _describe_exactly(report: Report, code: SphericalCode, exponent: float, advise: bool) -> None:
@@ -265,8 +254,6 @@ def _decimals(value: float, seen: NumericalInvariants) -> str:
 
 
 def _add_clusters(report: Report, seen: NumericalInvariants) -> None:
-    from fractions import Fraction
-
     with report.attempt("cosines", "distance_distribution", "first_statistic"):
         found = seen.clusters
         report.skip_if(len(found.means) > _MOST_COSINES, f"there are {len(found.means)} of them")
@@ -318,8 +305,6 @@ def _add_mechanics(
 
 def _meets_levenshtein(code: SphericalCode, largest: float) -> bool:
     """Whether the bound, at a cosine safely above the code's, allows no further point."""
-    from fractions import Fraction
-
     from kissing.bounds import levenshtein_bound
 
     above = Fraction(math.ceil(largest * 10**9) + 1, 10**9)

@@ -49,7 +49,8 @@ class BitGraph:
             np.empty((count, padded // 64), np.uint64),
             np.zeros(count + 1, np.int64),
             np.zeros((2, _BLOCK), np.float32),
-            *_aliased(np.zeros(_BLOCK, np.uint8)),
+            flags := np.zeros(_BLOCK, np.uint8),
+            flags.view(np.uint64),
         )
 
     def rollout(self, order: Indices) -> Indices:
@@ -84,10 +85,6 @@ def compile_tabu() -> None:
 
 def _pack(bits: NDArray[Any]) -> Words:
     return np.packbits(bits, bitorder="little").view(np.uint64)
-
-
-def _aliased(flags: NDArray[np.uint8]) -> tuple[NDArray[np.uint8], Words]:
-    return flags, flags.view(np.uint64)
 
 
 @intrinsic

@@ -55,6 +55,15 @@ class ColouredGraph:
         return sorted(tuple(sorted(found)) for found in self._graph.cliques(min=size, max=size))
 
 
+def networkx_graph(adjacency: NDArray[np.bool_]) -> Any:
+    """The graph of a symmetric boolean matrix, on its row numbers. The diagonal is ignored."""
+    import networkx
+
+    graph = networkx.empty_graph(len(adjacency))
+    graph.add_edges_from(np.argwhere(np.triu(adjacency, 1)).tolist())
+    return graph
+
+
 def strongly_regular_parameters(graph: Any) -> tuple[int, int, int, int] | None:
     """(v, k, lambda, mu) of a networkx graph or an adjacency matrix; None if it has none.
 

@@ -100,8 +100,13 @@ def orbits(permutations: ArrayLike, degree: int | None = None) -> list[NDArray[n
     >>> [points.tolist() for points in orbits([[2, 1, 0, 4, 3]])]
     [[0, 2], [1], [3, 4]]
     """
-    labels = orbit_labels(permutations, degree)
-    return np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels)))[:-1]
+    return classes_of(orbit_labels(permutations, degree))
+
+
+def classes_of(keys: NDArray) -> list[NDArray[np.intp]]:
+    """The places of each different key as an ascending array, in the order of the keys."""
+    order = np.argsort(keys, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []
 
 
 def _row_keys(rows: NDArray) -> list[bytes]:

@@ -9,6 +9,8 @@ from __future__ import annotations
 import html
 import math
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from decimal import MIN_EMIN, Context, Decimal
 from fractions import Fraction
 
@@ -33,12 +35,13 @@ def html_table(title: str, rows: dict[str, object]) -> str:
     return f"<table>{cell('caption', title)}{''.join(body)}</table>"
 
 
-def exact_text(value: object) -> str:
-    """`str` of a sympy number, free of the interpreter's limit on the digits of an integer."""
+@contextmanager
+def long_integers() -> Iterator[None]:
+    """Lift the interpreter's limit on the digits of an integer, so that sympy prints any."""
     limit = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)
     try:
-        return str(value)
+        yield
     finally:
         sys.set_int_max_str_digits(limit)
 

@@ -9,13 +9,15 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from kissing.combinatorics.graphs import strongly_regular_parameters
+from kissing.combinatorics.graphs import networkx_graph, strongly_regular_parameters
 from kissing.constructions import leech_link
+from kissing.constructions.sporadic.chain import schlafli_subcodes
 from kissing.constructions.sporadic.fi22 import fi22_blocks, fi22_code
 from kissing.core import SphericalCode, verify
+from kissing.core.operations.sections import points_in_span
 from kissing.errors import InputError, VerificationError
 from kissing.genealogy.flats import Indices
-from kissing.genealogy.graph import closure, genealogy
+from kissing.genealogy.graph import genealogy
 from kissing.groups import isometry
 from kissing.groups.linear import require_code
 
@@ -49,29 +51,13 @@ class FischerGeometry:
 
     @cached_property
     def subcodes(self) -> Indices:
-        """693 x 27: the indices of the points of each Schläfli subcode.
-
-        Two points at cosine 1/4 lie in just one. It grows from them by taking in each point that
-        has cosine -1/2 with two points taken before.
-        """
-        uncovered, found = self._touching.copy(), []
-        for first in range(self.code.size):
-            while uncovered[first].any():
-                members, count = np.array([first, uncovered[first].argmax()]), 0
-                while len(members) > count:
-                    count = len(members)
-                    joining = np.flatnonzero(self._opposed[members].sum(axis=0) >= 2)
-                    members = np.union1d(members, joining)
-                uncovered[np.ix_(members, members)] = False
-                found.append(members)
-        return np.array(found)
+        """693 x 27: the indices of the points of each Schläfli subcode."""
+        return np.array([np.flatnonzero(members) for members in self.incidence])
 
     @cached_property
     def incidence(self) -> NDArray[np.bool_]:
         """693 x 891: which points each subcode holds."""
-        incidence = np.zeros((len(self.subcodes), self.code.size), dtype=bool)
-        np.put_along_axis(incidence, self.subcodes, True, axis=1)
-        return incidence
+        return schlafli_subcodes(self._opposed, self._touching)
 
     @cached_property
     def collinear(self) -> NDArray[np.bool_]:
@@ -81,9 +67,7 @@ class FischerGeometry:
 
     def graph(self) -> nx.Graph:
         """The Fischer graph, which joins disjoint subcodes."""
-        graph = nx.empty_graph(len(self.subcodes))
-        graph.add_edges_from(np.argwhere(np.triu(self.collinear)).tolist())
-        return graph
+        return networkx_graph(self.collinear)
 
     def graph_parameters(self) -> tuple[int, int, int, int]:
         """The parameters (v, k, lambda, mu) of that strongly regular graph, by counting."""
@@ -156,10 +140,12 @@ class FischerGeometry:
         planes = self.affine_planes
         sharing = planes[np.isin(planes, self.lines[0]).sum(axis=1) == 3]
         unions = (self.support([sharing[0], plane]) for plane in sharing[1:])
-        core = closure(self.code, next(union.rays for union in unions if union.dimension == 20))
+        core = points_in_span(
+            self.code, next(union.rays for union in unions if union.dimension == 20)
+        )
         rest, petals = np.setdiff1d(np.arange(self.code.size), core), []
         while len(rest):
-            completion = closure(self.code, self.code.rays[np.append(core, rest[0])])
+            completion = points_in_span(self.code, self.code.rays[np.append(core, rest[0])])
             petals.append(np.setdiff1d(completion, core))
             rest = np.setdiff1d(rest, petals[-1])
         return Sunflower(core, tuple(petals))

@@ -16,8 +16,8 @@ from threadpoolctl import threadpool_limits
 
 from kissing.core import SphericalCode
 from kissing.core.invariants import first_statistic
+from kissing.core.operations.sections import points_in_span
 from kissing.errors import InputError
-from kissing.exact import ExactArray, independent_rows, null_space
 from kissing.genealogy.flats import Flat, Indices
 from kissing.genealogy.survey import Progress, Survey
 from kissing.groups import OutOfReach, isometry
@@ -141,7 +141,7 @@ def genealogy(
         with clock.stage():
             for flat in _candidates(survey, named, keep, passes):
                 clock.check()
-                part = code.subcode(points := closure(code, code.rays[flat.points]))
+                part = code.subcode(points := points_in_span(code, code.rays[flat.points]))
                 invariant = _is_invariant(part, flat, points, clock.check)
                 node = _Node(flat, points, part, part.is_tight_frame(), invariant)
                 wanted = flat in named or passes(invariant, node.tight_frame)
@@ -179,14 +179,6 @@ def _candidates(
         places |= {flat: 0 for flat in flats if flat.is_regular}
     places |= dict.fromkeys(named, -1)
     return sorted((f for f in places if f is not survey.root), key=lambda f: (places[f], f.size))
-
-
-def closure(code: SphericalCode, rays: ExactArray) -> Indices:
-    """The indices of all the points of `code` in the exact span of `rays`."""
-    normals = null_space(rays[independent_rows(rays)])
-    if not len(normals):
-        return np.arange(code.size)
-    return np.flatnonzero((code.rays @ normals.T).is_zero().all(axis=1))
 
 
 def _is_invariant(

@@ -41,17 +41,23 @@ def linear_code(generators: ArrayLike) -> Words:
     [[0, 0, 0], [1, 1, 0], [0, 1, 1], [1, 0, 1]]
     """
     rows = as_words(generators)
-    basis, reduced = [], rows.copy()
-    for row, rest in zip(rows, reduced, strict=True):
-        if rest.any():
-            basis.append(row)
-            reduced[reduced[:, rest.argmax()] == 1] ^= rest.copy()
+    basis = rows[list(pivots(rows))]
     if len(basis) > _LARGEST_SPAN:
         raise InputError(f"the code has 2^{len(basis)} words; at most 2^{_LARGEST_SPAN} are listed")
     words = np.zeros((1, rows.shape[1]), dtype=np.uint8)
     for row in basis:
         words = np.vstack([words, words ^ row])
     return words
+
+
+def pivots(words: NDArray[np.integer]) -> dict[int, int]:
+    """For each row that is no sum of the rows before it, the column that it clears in them all."""
+    rest, columns = words.copy(), {}
+    for place, row in enumerate(rest):
+        if row.any():
+            columns[place] = int(row.argmax())
+            rest[rest[:, columns[place]] == 1] ^= row.copy()
+    return columns
 
 
 def golay_generators() -> Words:

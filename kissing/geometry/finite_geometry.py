@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from kissing.combinatorics import PermutationGroup, exact_covers
-from kissing.combinatorics.graphs import ColouredGraph
+from kissing.combinatorics.graphs import ColouredGraph, networkx_graph
 from kissing.errors import InputError
 from kissing.geometry.forms import SYMBOLS, Arithmetic, PolarForm, galois_field
+from kissing.geometry.relations import Indices
 
 if TYPE_CHECKING:
     import networkx
 
-Indices = NDArray[np.intp]
 
 _MOST_VECTORS = 1 << 17
 _MOST_POINTS = 6000
@@ -178,15 +178,14 @@ class FiniteGeometry:
 
     def collinearity_graph(self) -> networkx.Graph:
         """The points, joined when they lie on a line."""
-        return _graph(self.size, np.argwhere(np.triu(self.collinear)))
+        return networkx_graph(self.collinear)
 
     def dual_polar_graph(self) -> networkx.Graph:
         """The generators, joined when they meet in a hyperplane of each."""
         if len(self.generators) > _MOST_POINTS:
             raise InputError(f"{self.name} has over {_MOST_POINTS} generators to join in a graph")
         incidence = self.incidence.astype(np.float32)  # its products are small counts, so exact
-        meeting = incidence @ incidence.T == self.generators.shape[1] // self.q
-        return _graph(len(meeting), np.argwhere(np.triu(meeting, 1)))
+        return networkx_graph(incidence @ incidence.T == self.generators.shape[1] // self.q)
 
     def incidence_graph(self) -> networkx.Graph:
         """The bipartite graph of the nodes ("point", i) and ("line", j)."""
@@ -241,11 +240,3 @@ def _first(covers: Iterator[tuple[int, ...]], limit: int | None) -> list[tuple[i
     if limit is not None and limit < 0:
         raise InputError(f"limit must not be negative, but is {limit}")
     return sorted(itertools.islice(covers, limit))
-
-
-def _graph(size: int, edges: Indices) -> networkx.Graph:
-    import networkx
-
-    graph = networkx.empty_graph(size)
-    graph.add_edges_from(edges.tolist())
-    return graph

@@ -17,13 +17,12 @@ from numpy.typing import NDArray
 
 from kissing.combinatorics import orbit_labels
 from kissing.combinatorics.patterns import Pattern, move_pattern
+from kissing.combinatorics.stabiliser_chain import Permutation
 from kissing.core import SphericalCode
 from kissing.groups.colourings import Colouring, colourings
 from kissing.groups.gram_graph import OutOfReach
 from kissing.groups.hashing import Colours, count_colours
 from kissing.groups.linear import preserves_cosines, spanning_points
-
-Permutation = NDArray[np.int32]
 
 
 class Allowance:

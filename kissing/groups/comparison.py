@@ -136,10 +136,8 @@ def compare_codes(
 _GRAM_MATRICES = Difference("Gram matrix", "one type", "another, in every order of the points")
 
 
-def _differing(
-    invariant: str, first: Any, second: Any, spell: Callable[[Any], str] = str
-) -> Difference | None:
-    return None if first == second else Difference(invariant, spell(first), spell(second))
+def _differing(invariant: str, first: Any, second: Any) -> Difference | None:
+    return None if first == second else Difference(invariant, str(first), str(second))
 
 
 def _differing_count(

@@ -6,6 +6,7 @@ Residues are below 2**19 + 4 in size, so float64 sums `LONGEST_SUM` of their pro
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,6 @@ from kissing.exact.extension import join
 Residues = NDArray[np.float64]
 
 LONGEST_SUM = 1 << 14
-_PRIMES = range((1 << 20) - 1, 1 << 19, -2)
 
 
 def reduced(values: Residues, prime: int) -> Residues:
@@ -42,15 +42,12 @@ def homomorphic_images(
     lists: Sequence[Sequence[ExactArray]],
 ) -> Iterator[tuple[int, list[list[Residues]]]]:
     """Each prime that suits all the arrays, with their images under one homomorphism."""
-    import flint
-
     field: NumberField = RATIONALS
     for array in (array for arrays in lists for array in arrays):
         field = join(field, array.field)[0]
-    for prime in _PRIMES:
-        if flint.fmpz(prime).is_prime() and (basis := field.basis_modulo(prime)) is not None:
-            try:
-                images = [[_residues(a, field, basis, prime) for a in arrays] for arrays in lists]
-            except ValueError:  # the prime divides a denominator
-                continue
-            yield prime, images
+    for prime, basis in takewhile(lambda pair: pair[0] > 1 << 19, field.homomorphisms(1 << 20)):
+        try:
+            images = [[_residues(a, field, basis, prime) for a in arrays] for arrays in lists]
+        except ValueError:  # the prime divides a denominator
+            continue
+        yield prime, images

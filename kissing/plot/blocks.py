@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from kissing.combinatorics.orbits import classes_of
 from kissing.core import SphericalCode
 from kissing.core.cosines import estimated_cosines
+from kissing.errors import KissingError
 from kissing.numerical.invariants import NumericalInvariants
-
-Indices = NDArray[np.intp]
-Floats = NDArray[np.float64]
+from kissing.numerical.points import Floats, Indices
 
 _SMALLEST_BLOCK = 4
 _RESOLUTION = 300  # blocks below this share of the picture are not worth ordering
@@ -53,7 +53,7 @@ def block_order(labels: NDArray[Any]) -> list[Indices]:
 def _split(labels: NDArray[Any]) -> list[Indices]:
     values = np.flatnonzero(np.bincount(labels.ravel()))
     counts = np.column_stack([(labels == value).sum(axis=1) for value in values])
-    classes = _groups(np.unique(counts, axis=0, return_inverse=True)[1].ravel())
+    classes = classes_of(np.unique(counts, axis=0, return_inverse=True)[1].ravel())
     if len(classes) > 1:
         return sorted(classes, key=len, reverse=True)
     if len(values) <= 2:
@@ -62,7 +62,7 @@ def _split(labels: NDArray[Any]) -> list[Indices]:
         parts := _components(labels) or _components(_kinds_of_pair(labels))
     ):
         return parts
-    return _groups(-labels[0].astype(np.int64))
+    return classes_of(-labels[0].astype(np.int64))
 
 
 def _components(labels: NDArray[Any]) -> list[Indices] | None:
@@ -77,7 +77,7 @@ def _components(labels: NDArray[Any]) -> list[Indices] | None:
         near = graph[0] | graph[graph[0]].any(axis=0)
         if near.all() or near.sum() == 1:
             continue
-        parts = _groups(connected_components(graph, directed=False)[1])
+        parts = classes_of(connected_components(graph, directed=False)[1])
         if min(map(len, parts)) >= _SMALLEST_BLOCK and 1 < len(parts) < len(best or labels):
             best = parts
     return best
@@ -88,11 +88,6 @@ def _kinds_of_pair(labels: NDArray[Any]) -> NDArray[np.int64]:
     weights = np.random.default_rng(0).integers(1, 1 << 16, int(labels.max()) + 1)
     weighted = weights.astype(np.float64)[labels]
     return (weighted @ weighted).astype(np.int64) * 256 + labels
-
-
-def _groups(keys: NDArray[Any]) -> list[Indices]:
-    order = np.argsort(keys, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)
 
 
 def cluster_order(vectors: Floats) -> Indices:
@@ -136,7 +131,6 @@ def symmetric_plane(
 def _some_symmetries(
     code: SphericalCode | NumericalInvariants, generator: np.random.Generator
 ) -> list[Indices]:
-    from kissing.errors import KissingError
     from kissing.groups import approximate_symmetries, automorphism_group
 
     if code.size > _LARGEST_WITH_GROUP or code.dimension > 32:

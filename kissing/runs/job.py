@@ -16,11 +16,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from kissing.core import SphericalCode
+from kissing.core.verifier.simd import available_cores
 from kissing.errors import InputError, KissingError
 from kissing.runs.budget import TimeUp, check_count, deadline_after, deferred_interrupt, end_alarm
 from kissing.runs.cluster import RayWorkers, endpoint
 from kissing.runs.run_folder import RunFolder
-from kissing.runs.workers import InlineWorker, LocalWorkers, Player, Workers, available_cores
+from kissing.runs.workers import InlineWorker, LocalWorkers, Player, Workers
 
 _POLL_SECONDS = 0.2
 _CHECKPOINT_SECONDS = 3.0

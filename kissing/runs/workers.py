@@ -54,13 +54,6 @@ class Workers(Protocol):
         """Abandon the tasks in play."""
 
 
-def available_cores() -> int:
-    """The number of cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 class InlineWorker:
     """Plays each task in this process, so it cannot be stopped at a deadline."""
 

@@ -12,7 +12,7 @@ from kissing import SphericalCode, verify
 from kissing.constructions import root_system
 from kissing.core import first_violation
 from kissing.core.embedding import fixed_point_unit_vectors
-from kissing.core.measures import exact_text
+from kissing.core.measures import long_integers
 from kissing.exact import ExactArray, integers, rank, sqrt
 
 LONG = 1 << integers.LONG_BITS + 50
@@ -73,6 +73,7 @@ def test_a_spectrum_is_given_and_printed_without_factoring(monkeypatch):
     code = SphericalCode(drawn(7, 140, 2, size=10**16))
     monkeypatch.setattr(sympy.Integer, "factors", None)
     eigenvalues = list(code.spectrum())
-    assert len(exact_text(eigenvalues[0])) > 8000
+    with long_integers():
+        assert len(str(eigenvalues[0])) > 8000
     vectors = code.unit_vectors()
     assert list(map(float, eigenvalues)) == pytest.approx(np.linalg.eigvalsh(vectors.T @ vectors))

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kissing.constructions.lifting.lift import LEECH_NORM
+from kissing.constructions.lifting.lift import LEECH_NORM, require_below
 from kissing.constructions.lifting.stored import stored
-from kissing.core import SphericalCode, first_violation
+from kissing.core import SphericalCode
 from kissing.core.operations.rays import primitive
 from kissing.errors import HypothesisError, InputError
 from kissing.exact import ArrayLike, ExactArray, concatenate, sqrt
@@ -43,9 +43,7 @@ def lens_lift(heads: ArrayLike, equator: ArrayLike | None = None) -> SphericalCo
     base = SphericalCode(heads)
     for row in np.flatnonzero(~(base.norms() - _HEAD_NORM).is_zero()).tolist():
         raise HypothesisError("the heads have norm 24", row, f"its norm is {base.norms()[row]}")
-    if (pair := first_violation(base, "1/3")) is not None:
-        detail = f"their cosine is {base.cosine(*pair)}"
-        raise HypothesisError("the heads have products at most 8", pair, detail)
+    require_below(base, "1/3", "the heads have products at most 8")
 
     flat = [ExactArray.of(leech_vectors()[~_displaced(heads)])]
     flat += [] if equator is None else [_rows(equator, "equator")]
@@ -58,9 +56,7 @@ def lens_lift(heads: ArrayLike, equator: ArrayLike | None = None) -> SphericalCo
         claim="1/2",
         provenance={"construction": "lens_lift", "heads": len(heads)},
     )
-    if (pair := first_violation(code, "1/2")) is not None:
-        hypothesis = "the equator has cosines at most 1/2 with every point"
-        raise HypothesisError(hypothesis, pair, f"their cosine is {code.cosine(*pair)}")
+    require_below(code, "1/2", "the equator has cosines at most 1/2 with every point")
     return code
 
 

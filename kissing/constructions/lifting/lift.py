@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from kissing.core import SphericalCode, first_violation
 from kissing.core.angle import Cosine
+from kissing.core.operations.rays import cosines_above
 from kissing.errors import HypothesisError, InputError
 from kissing.exact import ExactArray, block_diagonal, concatenate, sqrt
 from kissing.geometry.leech import leech_rows, leech_vectors
@@ -57,11 +58,11 @@ def leech_lift(
     blocks = [_row_numbers(part, auxiliary.size, "a part") for part in parts]
     _require_disjoint(members, "the subsets are disjoint")
     _require_disjoint(blocks, "the parts are disjoint")
-    _require_below(auxiliary, "1/2", "the auxiliary code has cosines at most 1/2")
+    require_below(auxiliary, "1/2", "the auxiliary code has cosines at most 1/2")
     for number, (rows, block) in enumerate(zip(members, blocks, strict=True)):
         subset = SphericalCode(shell[rows])
-        _require_below(subset, "1/4", f"subset {number} has cosines at most 1/4")
-        _require_below(auxiliary, "-1/2", f"part {number} has cosines at most -1/2", block)
+        require_below(subset, "1/4", f"subset {number} has cosines at most 1/4")
+        require_below(auxiliary, "-1/2", f"part {number} has cosines at most -1/2", block)
     if extra is not None:
         _check_extra(extra, auxiliary, np.concatenate(blocks))
 
@@ -128,9 +129,10 @@ def _require_disjoint(sets: list[NDArray[np.intp]], hypothesis: str) -> None:
             owners[row] = number
 
 
-def _require_below(
+def require_below(
     code: SphericalCode, bound: str, hypothesis: str, rows: NDArray[np.intp] | None = None
 ) -> None:
+    """The `hypothesis` that the code, or some `rows` of it, has no cosine above `bound`."""
     pair = first_violation(code if rows is None else code.subcode(rows), bound)
     if pair is not None:
         i, j = pair if rows is None else rows[list(pair)].tolist()
@@ -140,12 +142,10 @@ def _require_below(
 def _check_extra(extra: SphericalCode, auxiliary: SphericalCode, used: NDArray[np.intp]) -> None:
     if extra.form != auxiliary.form:
         raise InputError(f"extra must have the form {auxiliary.form!r}, not {extra.form!r}")
-    _require_below(extra, "1/2", "the extra code has cosines at most 1/2")
+    require_below(extra, "1/2", "the extra code has cosines at most 1/2")
     products = extra.rays @ extra.form @ auxiliary.rays[used].T
-    excess = 4 * products * products * products.signs() - 3 * (
-        extra.norms()[:, None] * auxiliary.norms()[used]
-    )
-    for i, j in np.argwhere(excess.signs() > 0).tolist():
+    close = cosines_above(products, extra.norms(), auxiliary.norms()[used], sqrt("3/4"))
+    for i, j in np.argwhere(close).tolist():
         cosine = Cosine.between(products[i, j], extra.norms()[i], auxiliary.norms()[used[j]])
         raise HypothesisError(
             "the extra code has cosines at most sqrt(3)/2 with the parts",

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -25,13 +24,8 @@ def auxiliary_code(dimension: int) -> SphericalCode:
     return root_system(ROOT_SYSTEMS[dimension])
 
 
-@cache
-def _stored_text(name: str) -> str:
-    return files(__package__).joinpath("data", f"lift-{name}.json").read_text()
-
-
 def stored(name: str) -> dict[str, Any]:
     """One stored input: its `version`, its `seed`, any `rounds`, and what the search found."""
     if name not in NAMES:
         raise InputError(f"the stored inputs are {', '.join(NAMES)}, not {name!r}")
-    return json.loads(_stored_text(name))
+    return json.loads(files(__package__).joinpath("data", f"lift-{name}.json").read_bytes())

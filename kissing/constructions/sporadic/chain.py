@@ -58,24 +58,24 @@ def fischer_span(code: SphericalCode, dimension: int) -> SphericalCode:
     line spans an affine plane with it (`dimension` 18), and one that meets it in three points
     spans a dual affine plane (`dimension` 16).
     """
-    subcodes = _schlafli_subcodes(code)
+    rays, norm = with_one_norm(code)
+    cosines = rays @ code.form @ rays.T / norm
+    subcodes = schlafli_subcodes((2 * cosines + 1).is_zero(), (4 * cosines - 1).is_zero())
     pair = subcodes[0] | subcodes[~subcodes[:, subcodes[0]].any(axis=1)][0]
     line = (code.rays @ null_space(code.rays[pair]).T).is_zero().all(axis=1)
     third = subcodes[subcodes[:, line].sum(axis=1) == {18: 0, 16: 3}[dimension]][0]
     return subspace_section(code, spanned_by=np.flatnonzero(line | third))
 
 
-def _schlafli_subcodes(code: SphericalCode) -> NDArray[np.bool_]:
-    """The 693 copies of 6d27k3 as masks. Two points at cosine 1/4 lie in exactly one.
+def schlafli_subcodes(opposed: NDArray[np.bool_], touching: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The 693 copies of 6d27k3 as masks, from the pairs at the cosines -1/2 and 1/4.
 
-    It holds the points at cosine -1/2 to two or more of: those two, and the five at -1/2 to both.
+    Two points at cosine 1/4 lie in exactly one. It holds the points at cosine -1/2 to two or more
+    of: those two, and the five at -1/2 to both.
     """
-    rays, norm = with_one_norm(code)
-    cosines = rays @ code.form @ rays.T / norm
-    opposed, waiting = (2 * cosines + 1).is_zero(), (4 * cosines - 1).is_zero()
-    subcodes = []
-    for point, partner in np.argwhere(np.triu(waiting)).tolist():
-        if waiting[point, partner]:
+    waiting, subcodes = touching.copy(), []
+    for point, partners in enumerate(waiting):
+        while partners[partner := partners.argmax()]:
             base = [point, partner, *np.flatnonzero(opposed[point] & opposed[partner])]
             subcodes.append(opposed[base].sum(axis=0) >= 2)
             waiting[np.ix_(subcodes[-1], subcodes[-1])] = False

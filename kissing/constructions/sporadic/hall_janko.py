@@ -7,7 +7,7 @@ import itertools
 import numpy as np
 from numpy.typing import NDArray
 
-from kissing.combinatorics import set_orbit
+from kissing.combinatorics import orbit_labels, set_orbit
 from kissing.constructions.choices import stored_choices
 from kissing.core import SphericalCode
 from kissing.core.operations import binary_embedding
@@ -53,8 +53,11 @@ def unitary_symmetries() -> NDArray[np.int64]:
 def _unitary_group() -> tuple[NDArray[np.int64], NDArray[np.int32], NDArray[np.int32]]:
     """How the involutions permute each other, the subgroups L3(2), and how they permute those."""
     conjugate = _unitary_reflections()
-    closures = (_closure(conjugate, {0, *pair}) for pair in itertools.combinations(range(63), 2))
-    return conjugate, *set_orbit(conjugate, next(found for found in closures if len(found) == 21))
+    for triple in ([0, *pair] for pair in itertools.combinations(range(63), 2)):
+        labels = orbit_labels(conjugate[triple])
+        if len(conjugates := np.flatnonzero(np.isin(labels, labels[triple]))) == 21:
+            break
+    return conjugate, *set_orbit(conjugate, conjugates)
 
 
 def _unitary_reflections() -> NDArray[np.int64]:
@@ -70,12 +73,3 @@ def _unitary_reflections() -> NDArray[np.int64]:
     reflections = np.unique(matrices % 3, axis=0)
     places = {matrix.tobytes(): index for index, matrix in enumerate(reflections)}
     return np.array([[places[m.tobytes()] for m in r @ reflections @ r % 3] for r in reflections])
-
-
-def _closure(conjugate: NDArray[np.int64], involutions: set[int]) -> set[int]:
-    """The smallest set of involutions that holds the given ones and is closed under conjugation."""
-    while True:
-        images = set(conjugate[np.ix_(*[list(involutions)] * 2)].ravel().tolist())
-        if images == involutions:
-            return involutions
-        involutions = images

@@ -13,7 +13,7 @@ from kissing.core.angle import Cosine
 from kissing.core.code import MAX_PRODUCTS, SphericalCode
 from kissing.core.cosines import Census, CosineLabels, Progress, antipodes, census
 from kissing.core.embedding import UNIT_VECTOR_ERROR
-from kissing.core.measures import exact_text
+from kissing.core.measures import long_integers
 from kissing.core.verifier import verify
 from kissing.errors import InputError
 
@@ -53,9 +53,10 @@ class FirstStatistic:
     def __iter__(self) -> Iterator[tuple[dict[Any, int], int]]:
         return zip(map(dict, self.rows), self.sizes, strict=True)
 
+    @long_integers()
     def __str__(self) -> str:
         def power(cosine: Any, count: int) -> str:
-            return f"{cosine}^{count}" if cosine in (0, 1) else f"({exact_text(cosine)})^{count}"
+            return f"{cosine}^{count}" if cosine in (0, 1) else f"({cosine})^{count}"
 
         return "\n".join(
             f"({', '.join(power(*pair) for pair in row)})^{size}"

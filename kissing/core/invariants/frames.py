@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from kissing.combinatorics.orbits import classes_of
 from kissing.core.angle import Cosine
 from kissing.core.code import SphericalCode
 from kissing.core.embedding import UNIT_VECTOR_ERROR
@@ -71,11 +72,9 @@ def _frame_operator(code: SphericalCode) -> ExactArray:
     """The sum of the projections onto the points, on the span of the code."""
     reduced = code.reduced()
     norms, norm_of = distinct(reduced.norms())
-    order = np.argsort(norm_of, kind="stable")
-    groups = np.split(order, np.cumsum(np.bincount(norm_of))[:-1])
     terms = [
         reduced.rays[group].T @ reduced.rays[group] * (1 / norm)
-        for group, norm in zip(groups, norms, strict=True)
+        for group, norm in zip(classes_of(norm_of), norms, strict=True)
     ]
     while len(terms) > 1:  # in pairs, so that the denominators stay small for longest
         terms = [sum(terms[k + 1 : k + 2], terms[k]) for k in range(0, len(terms), 2)]

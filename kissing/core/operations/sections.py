@@ -107,6 +107,14 @@ def subspace_section(
     )
 
 
+def points_in_span(code: SphericalCode, rays: ExactArray) -> NDArray[np.intp]:
+    """The indices of all the points of `code` in the exact span of `rays`."""
+    normals = null_space(rays)
+    if not len(normals):
+        return np.arange(code.size)
+    return np.flatnonzero((code.rays @ normals.T).is_zero().all(axis=1))
+
+
 def _directions(code: SphericalCode, given: ArrayLike, argument: str) -> ExactArray:
     """Read a list of indices of points, or a list of rows, as rows."""
     array = ExactArray.of(list(given) if isinstance(given, range) else given)

@@ -71,7 +71,7 @@ class Kernel:
             pairs = len(block) * (len(right) - skipped) - own * (own + 1) // 2
             return block, run(*addresses, len(rest), depth, own), pairs
 
-        pool = ThreadPoolExecutor(thread_count())
+        pool = ThreadPoolExecutor(available_cores())
         try:
             yield from pool.map(maximum, range(0, len(left), BLOCK))
         finally:
@@ -97,7 +97,7 @@ KERNELS = (
 )
 
 
-def thread_count() -> int:
+def available_cores() -> int:
     """The number of processors that this process may use."""
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from kissing.core import SphericalCode
+from kissing.core.operations.sections import points_in_span
 from kissing.errors import InputError
-from kissing.exact import null_space
 from kissing.geometry.relations import Indices
 
 Patterns = Iterator[tuple[str, str, Any]]
@@ -20,10 +20,7 @@ Found = TypeVar("Found")
 
 def flat(code: SphericalCode, *sets: Iterable[int]) -> Indices:
     """All the points in the span of some sets of points."""
-    normals = null_space(code.rays[np.array([point for points in sets for point in points])])
-    if not len(normals):
-        return np.arange(code.size)
-    return np.flatnonzero((code.rays @ normals.T).is_zero().all(axis=1))
+    return points_in_span(code, code.rays[np.array([point for part in sets for point in part])])
 
 
 def first(candidates: Iterable[Found], wanted: str) -> Found:

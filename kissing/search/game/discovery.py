@@ -164,9 +164,6 @@ def progressions(dimension: int, cap: Number) -> list[tuple[Number, ...]]:
         sets += [tuple(sorted(ladder)), tuple(sorted(mirrored))]
     if cap >= 0:
         sets.append(tuple(sorted({number(-1), -cap, number(0), cap})))
-    sets.append((number(Fraction(-1, max(1, min(dimension, _simplex_rank(cap, dimension))))),))
+    rank = dimension if cap >= 0 else min(dimension, math.floor(-1 / cap))
+    sets.append((number(Fraction(-1, max(1, rank))),))
     return list(dict.fromkeys(sets))
-
-
-def _simplex_rank(cap: Number, dimension: int) -> int:
-    return dimension if cap >= 0 else math.floor(-1 / cap)

@@ -60,7 +60,8 @@ class Filler:
         """The rows that can be added within the span, and whether they are all of them."""
         if self.space.shell is None:
             return self._shadows(position, True, _LARGEST_ENUMERATION, self.settings.nodes)
-        return self._compatible(self.space.shell[self._heights(position) < FLAT], position), True
+        pool = self.space.shell[self._heights(position) < FLAT]
+        return pool[self._fitting(pool, position)], True
 
     def raisers(self, position: Position, limit: int = _RAISER_SAMPLE) -> tuple[Floats, Floats]:
         """Rows that raise the rank, and their squared heights; a sample, if there are many."""
@@ -98,9 +99,6 @@ class Filler:
             rows = rows[self.backend.allowed(pool[rows], points, self.rules.windows).all(axis=1)]
             first += len(points)
         return rows
-
-    def _compatible(self, pool: Floats, position: Position) -> Floats:
-        return pool[self._fitting(pool, position)]
 
     def _shadows(
         self, position: Position, closed: bool, limit: int, budget: int

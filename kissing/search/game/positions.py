@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from kissing.core import SphericalCode
 from kissing.errors import InputError
 from kissing.exact import ExactArray, concatenate, inverse
+from kissing.numerical.points import normalised
 from kissing.search.game.rules import Floats, Indices, Rules, within
 
 Packed = NDArray[Any]
@@ -168,7 +169,7 @@ class ShellSpace:
         found = np.full(1, -1)
         if code.ambient_dimension == inside.ambient_dimension:
             probe = _probe(code.ambient_dimension)
-            known, wanted = (_directions(c) @ probe for c in (inside, code))
+            known, wanted = (normalised(c.rays.to_float()) @ probe for c in (inside, code))
             found = locate(known, wanted)
         if (found < 0).any():
             raise InputError(
@@ -203,11 +204,6 @@ def _closest(ascending: Floats, wanted: Floats) -> Indices:
 def _probe(width: int) -> Floats:
     """A fixed generic direction; a point is known by its product with it."""
     return np.random.default_rng(0).normal(size=width)
-
-
-def _directions(code: SphericalCode) -> Floats:
-    rays = code.rays.to_float()
-    return rays / np.linalg.norm(rays, axis=1, keepdims=True)
 
 
 def _starting_position(points: Floats, rules: Rules) -> Position | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from kissing.combinatorics.orbits import classes_of
 from kissing.core import SphericalCode
 from kissing.errors import InputError
 from kissing.search.game.rules import Floats, Indices
@@ -31,15 +32,11 @@ def spectral_partition(gram: ArrayLike) -> Indices:
     pending, count = [np.arange(len(entries))], 0
     while pending:
         rows = pending.pop()
-        if len(rows) > 2:
-            spectra = hashes[rows][:, rows].sum(axis=1)
-            order = np.argsort(spectra, kind="stable")
-            cuts = np.flatnonzero(np.diff(spectra[order])) + 1
-            if len(cuts):
-                pending += np.split(rows[order], cuts)
-                continue
-        labels[rows] = count
-        count += 1
+        if len(rows) > 2 and len(parts := classes_of(hashes[rows][:, rows].sum(axis=1))) > 1:
+            pending += [rows[part] for part in parts]
+        else:
+            labels[rows] = count
+            count += 1
     return labels
 
 
@@ -47,9 +44,7 @@ def fragments(points: Floats, folded: bool = False) -> list[Indices]:
     """The rows of each spectral class, largest class first. `folded` rows stand for lines."""
     gram = points @ points.T
     labels = spectral_partition(np.abs(gram) if folded else gram)
-    order = np.argsort(labels, kind="stable")
-    parts = np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
-    return sorted(parts, key=len, reverse=True)
+    return sorted(classes_of(labels), key=len, reverse=True)
 
 
 def decompose(code: SphericalCode) -> list[SphericalCode]:

@@ -13,6 +13,7 @@ from kissing.constructions.midpoint.geometry import (
 )
 from kissing.constructions.midpoint.recipes import Recipe
 from kissing.errors import InputError
+from kissing.exact import independent_rows
 from kissing.search.orbit.frames import whole_bases
 from kissing.search.orbit.groups import Subgroup, SubgroupSampler
 from kissing.search.orbit.walk import Packing
@@ -132,10 +133,7 @@ class PieceGraph:
 
 def _embedding(small: TailSystem, large: TailSystem) -> tuple[Integers, Integers]:
     """Return where an isometry takes the roots and the axes of one system in another."""
-    basis = small.roots[:0]
-    for root in small.roots:
-        if np.linalg.matrix_rank(np.vstack([basis, root])) > len(basis):
-            basis = np.vstack([basis, root])
+    basis = small.roots[independent_rows(small.roots)]
     gram, targets = small.weight * basis @ basis.T, np.vstack([large.roots, -large.roots])
     partial = [targets[:0]] if small.rank <= large.rank else []
     while partial:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -121,7 +122,7 @@ class SubsetSearch:
         self, pool: PointPool, problem: Problem, start: SphericalCode | None, effort: int
     ) -> None:
         self._pool, self._start = pool, start
-        self._player = _SubsetPlayer(pool)
+        self._player = partial(_play, pool)
         first = origin(pool)
         if start is not None:
             try:
@@ -166,9 +167,5 @@ class SubsetSearch:
         self._archive.restore(state)
 
 
-class _SubsetPlayer:
-    def __init__(self, pool: PointPool) -> None:
-        self.pool = pool
-
-    def __call__(self, task: tuple[Packing, Step]) -> Packing:
-        return advance(self.pool, *task)
+def _play(pool: PointPool, task: tuple[Packing, Step]) -> Packing:
+    return advance(pool, *task)

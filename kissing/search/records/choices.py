@@ -18,7 +18,7 @@ from kissing.constructions.choices import VERSION
 from kissing.constructions.classical.shells import barnes_wall
 from kissing.constructions.rows import Rows
 from kissing.constructions.sporadic.hall_janko import hall_janko_graph, unitary_symmetries
-from kissing.geometry.binary import golay_code, linear_code
+from kissing.geometry.binary import golay_code, linear_code, pivots
 
 
 def find_choices(seed: int = 0) -> dict[str, Any]:
@@ -132,7 +132,7 @@ def _consistent(
 
 def _line_checks(lines: Rows) -> Iterator[Rows]:
     """Sets of four parity checks on which the lines take exactly the 15 non-zero values."""
-    checks = linear_code(np.eye(21, dtype=np.uint8)[_independent_columns(lines)]).astype(np.int64)
+    checks = linear_code(np.eye(21, dtype=int)[list(pivots(lines).values())]).astype(np.int64)
     bits = checks @ lines.T % 2
 
     def extend(chosen: list[int], tags: Rows) -> Iterator[Rows]:
@@ -148,16 +148,6 @@ def _line_checks(lines: Rows) -> Iterator[Rows]:
                 yield from extend([*chosen, int(index)], finer[index])
 
     return extend([], np.zeros(21, dtype=np.int64))
-
-
-def _independent_columns(words: Rows) -> list[int]:
-    """The pivot columns of a binary matrix."""
-    rest, pivots = words.copy(), []
-    for row in rest:
-        if row.any():
-            pivots.append(int(row.argmax()))
-            rest[rest[:, pivots[-1]] == 1] ^= row.copy()
-    return pivots
 
 
 def _disjoint_ovoids() -> list[list[int]]:

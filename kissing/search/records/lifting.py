@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from kissing.combinatorics import exact_cover, orbit_labels
+from kissing.combinatorics import cliques, exact_cover, orbit_labels
 from kissing.combinatorics.independent_set import independent_set
 from kissing.core import SphericalCode
 from kissing.errors import InputError, KissingError
@@ -117,12 +117,7 @@ def find_partition(code: SphericalCode, pairs: int = 0, seed: int = 0) -> list[l
     negative, squares = products.signs() < 0, products * products
     third = negative & (4 * squares - scale).is_zero()
     opposite = np.argwhere(np.triu(negative & (squares - scale).is_zero())).tolist()
-    triangles = [
-        [i, j, k]
-        for i, j in np.argwhere(np.triu(third)).tolist()
-        for k in np.flatnonzero(third[i] & third[j]).tolist()
-        if k > j
-    ]
+    triangles = list(map(list, cliques(third, 3)))
     generator = np.random.default_rng(seed)
     for _ in range(100 if 0 < pairs <= len(opposite) else int(pairs == 0)):
         chosen = [opposite[at] for at in generator.choice(len(opposite), pairs, replace=False)]

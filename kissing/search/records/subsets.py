@@ -12,8 +12,9 @@ import random
 import numpy as np
 from numpy.typing import NDArray
 
-from kissing.combinatorics import orbit_labels
+from kissing.combinatorics import orbit, orbit_labels
 from kissing.combinatorics.independent_set import independent_set, orbit_conflicts
+from kissing.errors import InputError
 from kissing.geometry.binary import golay_code
 from kissing.geometry.leech import leech_rows, leech_vectors
 from kissing.groups.conway import mathieu_generators
@@ -61,16 +62,10 @@ def _product(first: Element, second: Element) -> Element:
 
 def _closure(generators: list[Element], limit: int = 1000) -> list[Element]:
     """The group's elements, or none past `limit`. For one generator they are its powers in turn."""
-    elements, seen = [_IDENTITY], {_IDENTITY}
-    tables = [generator.ljust(256) for generator in generators]
-    for element in elements:
-        for image in map(element.translate, tables):
-            if image not in seen:
-                seen.add(image)
-                elements.append(image)
-        if len(elements) > limit:
-            return []
-    return elements
+    try:
+        return orbit(_IDENTITY, [g.ljust(256) for g in generators], bytes.translate, limit=limit)
+    except InputError:
+        return []
 
 
 class _Groups:
