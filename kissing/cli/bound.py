@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+from decimal import Context, Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -257,10 +258,10 @@ def _demands(items: list[str]) -> dict[Number, int]:
 def _save(bound: Bound, path: Path | None) -> None:
     from kissing.bounds import save_certificate
 
-    if path is not None and bound.certificate is None:
-        print(f"{path} is not written, since there is no bound to prove", file=sys.stderr)
-    elif path is not None and bound.certificate is not None:
+    if path is not None and bound.certificate is not None:
         save_certificate(bound.certificate, path)
+    elif path is not None:
+        print(f"{path} is not written, since there is no bound to prove", file=sys.stderr)
 
 
 def _report(bound: Bound, path: Path | None, as_json: bool) -> None:
@@ -305,8 +306,6 @@ def _text(value: Number | None) -> str | None:
 
 def _shown(value: Number, with_decimal: bool = False) -> str:
     """Exact if that is short, and a decimal where the number is one. "~" marks a rounding."""
-    from decimal import Context, Decimal
-
     near = value.approximate(200)
     rounded = Context(prec=12).divide(Decimal(near.numerator), Decimal(near.denominator))
     text = str(value)

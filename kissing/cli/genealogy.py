@@ -160,9 +160,7 @@ def _table_cosines(table: tuple[PublishedBound, ...], dimensions: Container[int]
 def _name(find: Find) -> str:
     from kissing.catalog.entry import code_name
 
-    if find.max_cosine.is_rational:
-        return code_name(find.dimension, find.size, str(find.max_cosine))
-    return f"{find.dimension}d{find.size}"
+    return code_name(find.dimension, find.size, str(find.max_cosine))
 
 
 def _log_levels(update: Callable[[int, int], None]) -> Callable[[str, int, int], None]:

@@ -101,7 +101,7 @@ def test_a_spent_budget_still_gives_a_checked_graph():
 
 
 @pytest.mark.parametrize(
-    ("stage", "calls"), [("Survey._expand", 9), ("closure", 3), ("_inclusion", 1)]
+    ("stage", "calls"), [("Survey._expand", 9), ("points_in_span", 3), ("_inclusion", 1)]
 )
 def test_the_alarm_in_any_stage_leaves_a_checked_graph(monkeypatch, stage, calls):
     target = f"kissing.genealogy.graph.{stage}"

@@ -7,7 +7,7 @@ import itertools
 import numpy as np
 from numpy.typing import NDArray
 
-from kissing.combinatorics import orbit_labels, set_orbit
+from kissing.combinatorics import orbit, set_orbit
 from kissing.constructions.choices import stored_choices
 from kissing.core import SphericalCode
 from kissing.core.operations import binary_embedding
@@ -53,11 +53,9 @@ def unitary_symmetries() -> NDArray[np.int64]:
 def _unitary_group() -> tuple[NDArray[np.int64], NDArray[np.int32], NDArray[np.int32]]:
     """How the involutions permute each other, the subgroups L3(2), and how they permute those."""
     conjugate = _unitary_reflections()
-    for triple in ([0, *pair] for pair in itertools.combinations(range(63), 2)):
-        labels = orbit_labels(conjugate[triple])
-        if len(conjugates := np.flatnonzero(np.isin(labels, labels[triple]))) == 21:
-            break
-    return conjugate, *set_orbit(conjugate, conjugates)
+    triples = ([0, *pair] for pair in itertools.combinations(range(63), 2))
+    closures = ({x for i in t for x in orbit(i, t, lambda x, g: conjugate[g, x])} for t in triples)
+    return conjugate, *set_orbit(conjugate, next(found for found in closures if len(found) == 21))
 
 
 def _unitary_reflections() -> NDArray[np.int64]:

@@ -103,9 +103,8 @@ def within(products: Floats, windows: Floats) -> NDArray[np.bool_]:
     """Which products lie in a window."""
     inside = np.zeros(products.shape, dtype=bool)
     for centre, radius in windows:
-        inside |= (products > centre - radius - TOLERANCE) & (
-            products < centre + radius + TOLERANCE
-        )
+        low, high = centre - radius - TOLERANCE, centre + radius + TOLERANCE
+        inside |= (products > low) & (products < high)
     return inside
 
 

@@ -1,6 +1,5 @@
 """Adds further layers to the pieces and axes of a recipe, by annealing among all that fit."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -90,10 +89,6 @@ class Completer:
         start = np.r_[state[~is_flat], self._turned(flat, state[~is_flat], step.effort, random)]
         heat = random.uniform(*((0.22, 0.32) if step.kind == "graft" else (0.3, 0.55)))
         return layers.annealed(start, (heat, _COLD), step.effort, random)
-
-    def completed(self, state: Indices) -> Recipe:
-        """Return the recipe with the extra points of `state`."""
-        return replace(self.recipe, extra=self.layers.extra(state))
 
     def _turned(
         self, flat: Indices, others: Indices, effort: int, random: np.random.Generator

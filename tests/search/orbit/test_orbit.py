@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import networkx
 import numpy as np
@@ -104,7 +105,7 @@ def test_completion_counts_what_the_construction_builds(whole, request):
     state = completer.layers.ends
     for kind in ("rows", "wall", "plant", "row", "turn", "flat", "warm"):
         state = completer.advance(state, Step(kind, 0, 10))
-    code = completer.completed(state).build()
+    code = replace(completer.recipe, extra=completer.layers.extra(state)).build()
     gain = completer.layers.gain(state)
     assert gain > 68
     assert code.size == 196560 + 128 * 30 + 64 * len(stored.axes) + gain
