@@ -10,6 +10,10 @@ if "PYTEST_XDIST_WORKER" in os.environ:
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
 
+# galois starts numba's thread pool, which overrules OMP_NUM_THREADS for torch too. On a busy
+# machine the learning tests then take ten times as long. No kernel of ours uses that pool.
+os.environ.setdefault("NUMBA_NUM_THREADS", "1")
+
 # With torch, numba and sympy loaded, the default thresholds spend a tenth of the time collecting.
 gc.set_threshold(100_000, 20, 20)
 
