@@ -35,6 +35,7 @@ from kissing.constructions.sporadic.fi22 import fi22_blocks, fi22_code
 from kissing.constructions.sporadic.hall_janko import hall_janko_code
 from kissing.constructions.sporadic.hermitian import hermitian_code
 from kissing.constructions.sporadic.leech_sections import leech_link, leech_section
+from kissing.core.lattices import Lattice, lattice_shell, minimal_vectors
 from kissing.core.operations import (
     affine_section,
     antipodal_closure,
@@ -54,6 +55,7 @@ from kissing.geometry.binary import golay_code
 __all__ = [
     "Axis",
     "FiberInputs",
+    "Lattice",
     "Piece",
     "affine_section",
     "antipodal_closure",
@@ -75,6 +77,7 @@ __all__ = [
     "hermitian_code",
     "hypercube",
     "icosahedron",
+    "lattice_shell",
     "layered_code",
     "leaning_heads",
     "leech_lift",
@@ -89,6 +92,7 @@ __all__ = [
     "link",
     "midpoint_configuration",
     "midpoint_replacement",
+    "minimal_vectors",
     "nordstrom_robinson",
     "orthogonal_sum",
     "quarter_chain",
