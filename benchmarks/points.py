@@ -1,11 +1,13 @@
 """The optimiser beside a baseline, from the same random starts on one core, in CPU seconds.
 
 `python benchmarks/points.py [SECONDS]` gives the baseline 60 s on each problem, and then times how
-long the optimiser takes to do as well. `python benchmarks/points.py scale` shows time and memory
-at 1000 and 10,000 points. `python benchmarks/points.py rows TABLE [SEED]` runs `kissing search` on
-random rows of a copy of Cohn's table, on every core. The baseline follows the description of Vahteristo (arXiv:2610.19988):
-SciPy's L-BFGS-B on the log-sum-exp of the cosines, whose sharpness starts at 11.1 and rises
-75000-fold in 17 steps, with heavy-tailed kicks between descents.
+long the optimiser takes to do as well. The baseline follows the description of Vahteristo
+(arXiv:2610.19988): SciPy's L-BFGS-B on the log-sum-exp of the cosines, whose sharpness starts at
+11.1 and rises 75000-fold in 17 steps, with heavy-tailed kicks between descents.
+
+`python benchmarks/points.py scale` shows time and memory at 1000 and 10,000 points.
+`python benchmarks/points.py rows TABLE [SEED]` runs `kissing search`, on every core, on random rows
+of a copy of Cohn's table.
 """
 
 import json
@@ -147,9 +149,8 @@ def rows(table: str, seed: int = 0) -> None:
                 answer = json.loads(subprocess.check_output(command, stderr=subprocess.DEVNULL))
             gaps.append(float(answer["max_cosine"]) - float(row.max_cosine))
             print(f"{row.size} points in dimension {row.dimension}: {gaps[-1]:+.2e}", flush=True)
-        print(
-            f"median {np.median(gaps):+.2e}; within 1e-9 in {sum(gap <= 1e-9 for gap in gaps)} of 10"
-        )
+        met = sum(gap <= 1e-9 for gap in gaps)
+        print(f"median {np.median(gaps):+.2e}; within 1e-9 in {met} of 10")
 
 
 if __name__ == "__main__":
