@@ -14,20 +14,26 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from importlib.resources import files
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
+from kissing.bounds import gegenbauer, levenshtein_bound
+from kissing.bounds.arithmetic import rounded_up
+from kissing.bounds.certificate import MAX_INTERVAL_DEGREE
+from kissing.bounds.levenshtein import levenshtein_polynomial
+from kissing.bounds.programs import whole_number
 from kissing.catalog import optimised
 from kissing.catalog.entry import Entry
 from kissing.catalog.families.polygons import MOST_VERTICES
 from kissing.catalog.records import _published
 from kissing.catalog.registry import entries, entry, get
+from kissing.core import SphericalCode, certified
+from kissing.core.angle import Bound, Cosine, given_bound, rounded_bound
+from kissing.core.measures import angle_and_distance, number_text
+from kissing.core.operations import orthogonal_sum
 from kissing.errors import InputError
-
-if TYPE_CHECKING:
-    from kissing.core import SphericalCode
-    from kissing.core.angle import Bound
-    from kissing.exact import Number, NumberLike
-    from kissing.genealogy.published import PublishedBound
+from kissing.exact import Number, NumberLike, number
+from kissing.genealogy.published import PublishedBound, compare, may_equal, published_bounds
+from kissing.numerical.tolerance import is_numerical
 
 MOST_DIMENSIONS = 200
 _LARGEST_CUBE = 16
@@ -72,10 +78,6 @@ class Best:
 
     def build(self) -> SphericalCode:
         """The code, verified exactly."""
-        from kissing.core import certified
-        from kissing.core.operations import orthogonal_sum
-        from kissing.numerical.tolerance import is_numerical
-
         codes = [get(name) for name in self.parts]
         code = codes[0] if len(codes) == 1 else orthogonal_sum(*codes)
         if self.deleted or len(codes) > 1:
@@ -87,13 +89,10 @@ class Best:
 
     def to_json(self) -> dict[str, Any]:
         """The answer in JSON's types, with exact numbers as text."""
-        from kissing.core.angle import Cosine
-        from kissing.core.measures import angle_and_distance
-
         row, published = self.published, None
         if row is not None:
             published = {key: getattr(row, key) for key in ("dimension", "size", "source", "date")}
-            published["max_cosine"] = exact_text(row.max_cosine)
+            published["max_cosine"] = number_text(row.max_cosine)
         angle, distance = angle_and_distance(Cosine.of(self.max_cosine)) or (None, None)
         excluded = self.excluded_cosine
         return {
@@ -108,20 +107,8 @@ class Best:
             "published": published,
             "comparison": self.comparison,
             "upper_bound": self.upper_bound,
-            "excluded_cosine": None if excluded is None else exact_text(excluded),
+            "excluded_cosine": None if excluded is None else number_text(excluded),
         }
-
-
-def exact_text(value: NumberLike) -> str:
-    """A number as a decimal if it was one: if that is exact, and the fraction is not simple."""
-    from kissing.exact import number
-
-    exact = number(value)
-    if exact.is_rational and exact.to_fraction().denominator > 1000:
-        scaled = abs(exact.to_fraction()) * 10**30
-        if scaled.denominator == 1 and scaled < 10**30:
-            return f"{'-' * (exact < 0)}0.{scaled.numerator:030d}".rstrip("0")
-    return str(exact)
 
 
 def best_code(
@@ -141,10 +128,6 @@ def best_code(
     >>> best_code(7, max_cosine="1/4").name
     '6d27k3 + simplex-1'
     """
-    from kissing.bounds.programs import whole_number
-    from kissing.core.angle import given_bound, rounded_bound
-    from kissing.exact import number
-
     dimension = whole_number(dimension, "the dimension", 1, MOST_DIMENSIONS)
     if (points is None) == (max_cosine is None):
         raise InputError("give either a number of points, or a largest cosine or least angle")
@@ -172,8 +155,6 @@ def attained_cosines() -> dict[str, str]:
 
 
 def _part(name: str, item: Entry | None = None) -> _Part:
-    from kissing.exact import number
-
     item = item or entry(name)
     text = attained_cosines().get(item.name, item.max_cosine)
     cosine = number(text if "(" in text else Fraction(text))
@@ -214,8 +195,6 @@ def _fullest(dimension: int, parts: Iterable[_Part], may_sum: bool) -> list[_Par
 
 
 def _largest(dimension: int, bound: Any) -> list[_Part]:
-    from kissing.exact import number
-
     rough = float(bound)
 
     def fits(part: _Part) -> bool:
@@ -264,9 +243,6 @@ def _closest(dimension: int, size: int) -> list[_Part]:
 
 def _quoted_rows() -> list[PublishedBound]:
     """The spherical codes and kissing numbers that we cite, and the codes too large to build."""
-    from kissing.exact import number
-    from kissing.genealogy.published import PublishedBound, published_bounds
-
     half, kissing_numbers = number("1/2"), _published()
     rows = [
         PublishedBound(
@@ -290,8 +266,6 @@ def _against(
     table: Iterable[PublishedBound] | None,
 ) -> tuple[PublishedBound | None, str]:
     """The best published answer for the size, or for the cosine `limit`, and how ours compares."""
-    from kissing.genealogy.published import compare, may_equal
-
     rows = _quoted_rows() if table is None else list(table)
     rows = [row for row in rows if row.dimension <= dimension]
     if limit is None:
@@ -318,10 +292,6 @@ def _against(
 
 
 def _upper_bound(dimension: int, cosine: Number) -> int | None:
-    from kissing.bounds import levenshtein_bound
-    from kissing.bounds.arithmetic import rounded_up
-    from kissing.exact import number
-
     if cosine < 0:  # Rankin's two bounds: the sum of the points, and the rank
         return min(dimension + 1, math.floor(1 - 1 / cosine))
     if cosine.field.degree > 2 or len(str(cosine)) > 20:
@@ -331,10 +301,6 @@ def _upper_bound(dimension: int, cosine: Number) -> int | None:
 
 def _excluded_cosine(dimension: int, size: int, attained: Number) -> Fraction | None:
     """The largest short decimal at which the upper bound is found to be below `size`."""
-    from kissing.bounds import gegenbauer
-    from kissing.bounds.certificate import MAX_INTERVAL_DEGREE
-    from kissing.bounds.levenshtein import levenshtein_polynomial
-    from kissing.exact import number
 
     def allows(step: int) -> bool:
         """By the closed form alone: only the last step is worth the check of a certificate."""

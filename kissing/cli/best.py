@@ -68,14 +68,13 @@ def best(
 
 def _lines(found: Best, goal: str, output: str | None) -> list[tuple[str, str]]:
     from kissing.bounds.arithmetic import rounded_up
-    from kissing.catalog.best import exact_text
     from kissing.core.angle import Cosine
-    from kissing.core.measures import separation_text
+    from kissing.core.measures import number_text, separation_text
 
     def figures(code: Any) -> str:
-        cosine = exact_text(code.max_cosine)
+        cosine = number_text(code.max_cosine)
         if not code.max_cosine.is_rational:
-            decimal = exact_text(rounded_up(code.max_cosine, 12))
+            decimal = number_text(rounded_up(code.max_cosine, 12))
             cosine = decimal if len(cosine) > 24 else f"{cosine} < {decimal}"
         return f"{code.size} points in dimension {code.dimension}, cosines at most {cosine}"
 
@@ -99,7 +98,7 @@ def _lines(found: Best, goal: str, output: str | None) -> list[tuple[str, str]]:
     most = f"at most {found.upper_bound} points at {limit}"
     lines.append(("upper bound", most if found.upper_bound else "none: the angle is too small"))
     if found.excluded_cosine is not None:
-        least = exact_text(found.excluded_cosine)
+        least = number_text(found.excluded_cosine)
         lines.append(("", f"any {found.size} points have a cosine above {least}"))
     is_full = found.upper_bound == found.size
     if found.comparison in ("below", "no entry") and found.max_cosine > 0 and not is_full:

@@ -129,7 +129,7 @@ def holes(
     reading: options.Reading,
 ) -> None:
     """Find the deepest holes of a code. They fit under its claim, or else its largest cosine."""
-    from kissing.catalog.best import exact_text
+    from kissing.core.measures import number_text
     from kissing.numerical import fill_holes, find_holes
 
     bound = parse_bound(max_cos, min_angle)
@@ -149,11 +149,11 @@ def holes(
         (f"{h['cosine']:.12f}", f"{h['angle']:.6f}", h["neighbours"], "yes" if h["fits"] else "no")
         for h in listed
     ]
-    headers = "Cosine to the code", "Degrees", "Neighbours", f"Fits at {exact_text(found.bound)}"
+    headers = "Cosine to the code", "Degrees", "Neighbours", f"Fits at {number_text(found.bound)}"
     print_table(headers, rows, "The deepest holes found (numerical)")
     if output is not None:
         print(f"added {added} point{'s' * (added != 1)}, and wrote {filled.size} to {output}")
-        print(f"verified exactly: no cosine is above {exact_text(limit)}")
+        print(f"verified exactly: no cosine is above {number_text(limit)}")
     elif any(hole["fits"] for hole in listed):
         print("-o FILE adds those that fit together")
 

@@ -16,7 +16,7 @@ from fractions import Fraction
 
 from kissing.core.angle import AngleBound, Bound, Cosine
 from kissing.errors import printable
-from kissing.exact import number
+from kissing.exact import NumberLike, number
 from kissing.exact.field import midpoint
 
 LONGEST_EXACT = 40
@@ -44,6 +44,16 @@ def long_integers() -> Iterator[None]:
         yield
     finally:
         sys.set_int_max_str_digits(limit)
+
+
+def number_text(value: NumberLike) -> str:
+    """A number as a decimal if it was one: if that is exact, and the fraction is not simple."""
+    exact = number(value)
+    if exact.is_rational and exact.to_fraction().denominator > 1000:
+        scaled = abs(exact.to_fraction()) * 10**30
+        if scaled.denominator == 1 and scaled < 10**30:
+            return f"{'-' * (exact < 0)}0.{scaled.numerator:030d}".rstrip("0")
+    return str(exact)
 
 
 def cosine_text(cosine: Cosine, bound: Bound | None = None) -> str:

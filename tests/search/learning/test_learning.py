@@ -105,7 +105,7 @@ def test_muon_has_the_inner_matrices_and_adamw_the_rest():
 
 def planted(player, roots):
     """Part of E6, and rows from outside it that block the rest. Returns which those are."""
-    roots = player.position(roots, greed=20).points
+    roots = player.position(roots, greed=20.0).points
     position = Position(roots[:6], 6)
     pool, _ = player.candidates(position)
     for row in player.random.permutation(pool[(pool @ roots.T).max(axis=1) < 0.99])[:40]:
