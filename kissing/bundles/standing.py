@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from fractions import Fraction
 
 from kissing.catalog import Entry, entries, optimised
+from kissing.catalog.optimised.listing import stored_library
 from kissing.catalog.records import RECORD_DIMENSIONS, citation, published_row
-from kissing.exact import Number
+from kissing.exact import Number, number
 from kissing.genealogy.published import PublishedBound, compare, published_bounds
 
 _OUR_DIMENSIONS = range(25, 32)
+_CAMPAIGN_SOURCE = (
+    "Cohn, Table of spherical codes (spherical-codes.org), listed or implied, "
+    "by way of arhancanli/quantavane-spherical-codes (CC BY 4.0)"
+)
+_CAMPAIGN_ROUNDING = Fraction(1, 10**12)
 _VERBS = {"beats": "improves on", "matches": "equals", "below": "is behind"}
 
 
@@ -49,7 +56,8 @@ def comparison(
             f"The published record is {row['published']} points ({row['source']}), and this code "
             f"{standing}.{since} The upper bound is {row['upper_bound']}. {citation()}"
         )
-    result = compare(dimension, size, bound, table)
+    rows = [*published_bounds(), *_campaign_rows(dimension, size)] if table is None else table
+    result = compare(dimension, size, bound, rows)
     if result.row is None:
         return "No row of the table at hand bears on this code, so no comparison is made."
     theirs = result.row
@@ -61,3 +69,22 @@ def comparison(
         + " Only selected rows of that source were compared."
         * (table is None)
     )
+
+
+def _campaign_rows(dimension: int, size: int) -> list[PublishedBound]:
+    """The table's cosine for this very size, if an optimised code keeps it."""
+    library = stored_library()
+    return [
+        PublishedBound(
+            dimension,
+            number(Fraction(str(listing.published))),
+            size,
+            _CAMPAIGN_SOURCE,
+            library.notes["date"],
+            _CAMPAIGN_ROUNDING,
+            rounded_up=True,
+            least_size=size,
+        )
+        for recipe, listing in library.listed.items()
+        if (library.seeds[recipe].dimension, library.seeds[recipe].size) == (dimension, size)
+    ]

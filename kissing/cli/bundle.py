@@ -96,7 +96,8 @@ def _write(spec: str, folder: Path, reading: options.Reading, **settings: Any) -
         if not verdict or verdict.code is None:
             raise
     options.print_notes(["that code is invalid, so the one that `verify` accepts is bundled"])
-    return write_bundle(verdict.code, folder, **settings | {"max_cos": verdict.claim})
+    settings["max_cos"] = verdict.claim
+    return write_bundle(verdict.code, folder, **settings)
 
 
 def register(app: typer.Typer) -> None:

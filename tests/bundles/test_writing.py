@@ -9,6 +9,7 @@ import pytest
 from kissing import InputError, SphericalCode, catalog, load
 from kissing.bundles import check, record_entries, write_bundle
 from kissing.bundles.standing import comparison
+from kissing.catalog import optimised
 from kissing.cli.main import main
 from kissing.errors import InvalidError
 from kissing.exact import number
@@ -128,13 +129,19 @@ def test_a_second_run_completes_the_first(tmp_path):
         ((26, 201212, "1/2"), "has as many"),
         ((12, 840, "1/2"), "has 1 fewer"),
         ((12, 842, "0.4999"), "has 1 more"),
-        ((20, 426, "1/4"), "improves on 414 points"),
+        ((19, 520, "2/7"), "improves on"),
         ((12, 81, "1/4"), "Date: 2026-11-02"),
         ((8, 300, "0.6"), "no comparison"),
     ],
 )
 def test_the_comparison(figures, words):
     assert words in comparison(*figures[:2], number(figures[2]), None)
+
+
+def test_an_optimised_code_is_compared_with_the_cosine_that_it_beats():
+    item = optimised.entries()[0]
+    text = comparison(item.dimension, item.size, number(item.max_cosine), None)
+    assert f"improves on {item.size} points" in text and "Date: 20" in text
 
 
 def test_the_records_are_ours_and_not_the_papers():
