@@ -27,7 +27,7 @@ MOVED = {
     "search.bit_graph": "combinatorics.bit_graph",
     "search.cluster": "runs.cluster",
     "search.discovery": "search.game.discovery",
-    "search.engine": "runs.engine",
+    "search.engine": "runs.largest",
     "search.enumeration": "search.game.enumeration",
     "search.episode": "search.game.episode",
     "search.filler": "search.game.filler",

@@ -131,7 +131,7 @@ def search(
     if "points" in options:
         _check_points(options, settings)
     from kissing.runs import TimeUp, time_limit
-    from kissing.runs.engine import DEFAULT_SECONDS
+    from kissing.runs.largest import DEFAULT_SECONDS
 
     seconds = options.get("time", None if "episodes" in options else DEFAULT_SECONDS)
     result = None

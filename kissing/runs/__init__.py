@@ -1,8 +1,8 @@
 """What every long job shares: its budget, workers, Ray, run folder, lock and checkpoint."""
 
 from kissing.runs.budget import TimeUp, time_limit
-from kissing.runs.engine import Outcome, Search, SearchResult, run_search
 from kissing.runs.job import Job, Run, RunOptions, run_job
+from kissing.runs.largest import Outcome, Search, SearchResult, run_search
 from kissing.runs.run_folder import RunFolder
 from kissing.runs.workers import Player
 

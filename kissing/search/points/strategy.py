@@ -15,7 +15,7 @@ from kissing.core import Problem, SphericalCode, certified
 from kissing.errors import InputError
 from kissing.numerical import exact_code, largest_cosine, polish, unit_rows
 from kissing.runs import Job, Player, RunOptions, TimeUp, run_job, run_search
-from kissing.runs.engine import DEFAULT_SECONDS
+from kissing.runs.largest import DEFAULT_SECONDS
 from kissing.search.points.climb import Attempt, Climb, Member
 from kissing.search.points.growing import Growing
 from kissing.search.points.hops import Hopper, Landing, Polish
