@@ -67,6 +67,7 @@ nav:
       - Kissing records: records.md
       - Optimised codes: optimised.md
       - Constructions: constructions.md
+      - Lattices: lattices.md
       - Liftings: liftings.md
       - Midpoint replacement: midpoint.md
       - Finite geometry: geometry.md

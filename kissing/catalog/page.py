@@ -35,6 +35,7 @@ by `--cos C` (largest cosine exactly `C`). Any name here is a `CODE` for the oth
 | `20d405` | The cosine may be left out when only one code fits |
 | `leech`, `e8`, `schlafli` | Common names, in brackets below. Case does not matter |
 | `simplex-9`, `cross-polytope-9`, `cube-9`, `a9`, `d9` | Families, in any dimension |
+| `a9-dual`, `d9-dual`, `lambda9`, `k12` | The minimal vectors of [lattices](lattices.md) |
 
 ## The cache
 

@@ -7,6 +7,11 @@ and `kissing find` finds it again.
 from kissing.constructions.binary.codes import nordstrom_robinson
 from kissing.constructions.binary.layers import layered_code
 from kissing.constructions.binary.spreads import spread_code
+from kissing.constructions.classical.lattices import (
+    coxeter_todd_lattice,
+    laminated_lattice,
+    root_lattice,
+)
 from kissing.constructions.classical.polytopes import (
     cross_polytope,
     dodecahedron,
@@ -61,6 +66,7 @@ __all__ = [
     "antipodal_closure",
     "barnes_wall",
     "binary_embedding",
+    "coxeter_todd_lattice",
     "cross_polytope",
     "disjoint_leech_subsets",
     "dodecahedron",
@@ -77,6 +83,7 @@ __all__ = [
     "hermitian_code",
     "hypercube",
     "icosahedron",
+    "laminated_lattice",
     "lattice_shell",
     "layered_code",
     "leaning_heads",
@@ -96,6 +103,7 @@ __all__ = [
     "nordstrom_robinson",
     "orthogonal_sum",
     "quarter_chain",
+    "root_lattice",
     "root_system",
     "simplex",
     "simplex_midpoints",

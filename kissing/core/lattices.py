@@ -249,7 +249,7 @@ class _Reduction:
                 if (signs < 0).any():
                     least = min(norms[signs < 0].tolist())
                     break
-                count += 2 * np.count_nonzero(signs == 0)
+                count += 2 * int(np.count_nonzero(signs == 0))
                 if count <= most_vectors:
                     batches.append(points[signs == 0])
             else:

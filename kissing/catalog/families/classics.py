@@ -25,7 +25,10 @@ def entries() -> list[Entry]:
 
 
 def lookup(name: str) -> Entry | None:
-    """The entry for "simplex-N", "cross-polytope-N", "cube-N", or the root system "aN" or "dN"."""
+    """The entry for "simplex-N", "cross-polytope-N", "cube-N", "aN", "dN", or a dual: "aN-dual"."""
+    dual = re.fullmatch(r"([ad])-?([1-9][0-9]{0,3})-dual", name)
+    if dual is not None and dual.groups() != ("d", "1"):
+        return _dual(dual[1].upper(), int(dual[2]))
     match = re.fullmatch(r"(simplex|cross-polytope|cube|a|d)-?([1-9][0-9]{0,3})", name)
     if match is None or (match[1] == "d" and match[2] == "1"):
         return None
@@ -34,6 +37,19 @@ def lookup(name: str) -> Entry | None:
 
 def _listed(family: str, dimension: int, *aliases: str) -> Entry:
     return replace(_member(family, dimension), aliases=(*aliases, f"{family}-{dimension}"))
+
+
+def _dual(family: str, n: int) -> Entry:
+    """Two opposite simplices for An. For Dn, the shorter of the axes and the cube's diagonals."""
+    if n == 1:
+        size, cosine = 2, "-1"
+    elif family == "A" or n == 3:
+        size, cosine = 2 * n + 2, f"1/{n}"
+    else:
+        size, cosine = (24, "1/2") if n == 4 else (2 * n, "0")
+    builder = construction("classical.lattices.dual_root_shell", f"{family}{n}")
+    summary = f"The minimal vectors of the dual of {family}{n}"
+    return named_entry(n, size, cosine, builder, "Classical", summary)
 
 
 def _member(family: str, n: int) -> Entry:

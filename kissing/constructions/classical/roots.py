@@ -33,12 +33,7 @@ def root_system(name: str) -> SphericalCode:
     >>> code.size, code.dimension, code.max_cosine()
     (126, 7, 1/2)
     """
-    match = re.fullmatch(r"([ADE])_?([0-9]{1,9})", name.upper()) if isinstance(name, str) else None
-    family, rank = (match[1], int(match[2])) if match else ("A", 0)
-    if rank < {"A": 1, "D": 2, "E": 6}[family] or (family == "E" and rank > 8):
-        raise InputError(f"a root system is An (n >= 1), Dn (n >= 2), E6, E7 or E8, not {name!r}")
-    if rank > _LARGEST_RANK:
-        raise InputError(f"the rank of a root system must be at most {_LARGEST_RANK}, not {rank}")
+    family, rank = root_type(name)
     form = None
     if family == "A":
         axes = np.eye(rank + 1, dtype=np.int64)
@@ -53,6 +48,17 @@ def root_system(name: str) -> SphericalCode:
         rays = np.vstack([2 * pair_roots(8), 1 - 2 * reed_muller_code(2, 3).astype(np.int64)])
     provenance = {"construction": "root_system", "type": f"{family}{rank}"}
     return SphericalCode(rays, form, name=f"{family}{rank}", claim="1/2", provenance=provenance)
+
+
+def root_type(name: str) -> tuple[str, int]:
+    """The letter and the rank in the name of a root system."""
+    match = re.fullmatch(r"([ADE])_?([0-9]{1,9})", name.upper()) if isinstance(name, str) else None
+    family, rank = (match[1], int(match[2])) if match else ("A", 0)
+    if rank < {"A": 1, "D": 2, "E": 6}[family] or (family == "E" and rank > 8):
+        raise InputError(f"a root system is An (n >= 1), Dn (n >= 2), E6, E7 or E8, not {name!r}")
+    if rank > _LARGEST_RANK:
+        raise InputError(f"the rank of a root system must be at most {_LARGEST_RANK}, not {rank}")
+    return family, rank
 
 
 def d_cross_polytopes(rank: int) -> list[Rows]:
