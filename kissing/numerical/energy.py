@@ -8,6 +8,9 @@ level rises to the largest cosine of a locally optimal code.
 For k = 1 this is the sum of squared overlaps. A large k is close to the log-sum-exp of the cosines
 at the sharpness `k / depth`, but needs no exponential, and pairs below the level are exactly zero.
 
+Stored recipes rely on every rounding here and in the kernels, so a faster order of operations needs
+a new version of their format.
+
 The variables are one flat array: a padded row for each moving point, and then the level.
 """
 

@@ -13,7 +13,7 @@ from kissing.catalog.optimised import campaigning, listing, origins
 from kissing.catalog.optimised.page import optimised_page
 from kissing.cli.main import main
 from kissing.errors import InputError, VerificationError
-from kissing.search.points.campaign import MARGIN, Standings
+from kissing.search.points.campaign import Standings
 from kissing.search.points.recipes import Builder, Library, Recipe, Seed
 from kissing.search.points.steps import Step
 
@@ -40,10 +40,9 @@ def test_the_page_of_optimised_codes_is_current(library):
     assert path.read_text("utf-8") == text, "run `make docs`"
 
 
-def test_each_listed_code_has_a_short_recipe_a_gain_and_a_name_of_its_own(library):
-    for recipe, (claim, published) in library.listed.items():
+def test_each_listed_code_has_a_short_recipe_a_margin_and_a_name_of_its_own(library):
+    for recipe, (claim, _) in library.listed.items():
         assert len(json.dumps(recipe.to_json())) < 6000 and library.seeds[recipe].seconds < 30
-        assert published - Fraction(claim) >= MARGIN
         assert Fraction(claim) - library.seeds[recipe].cosine > 5e-7
     names = {item.name for item in optimised.entries()}
     assert len(names) == len(library.listed) and not names & {e.name for e in catalog.entries()}
@@ -96,6 +95,16 @@ def test_publishing_drops_a_recipe_that_does_not_meet_its_claim(tmp_path):
     assert not Library.read(tmp_path / "r.json").seeds
     with pytest.raises(VerificationError):
         listing.exact(Builder(None), recipe, "1/2")
+
+
+def test_a_code_keeps_its_name_when_the_table_catches_up(tmp_path):
+    recipe, path = Recipe().then(Step(3, 13, "random", 0, 0.2, 50)), tmp_path / "r.json"
+    library = Library({recipe: Seed(recipe, 3, 13, 0.58)}, notes={"hops": 1, "cpu_seconds": 1})
+    for published, shown in ((0.6, True), (0.55, False)):
+        campaigning.publish(library, {(3, 13): published}, path, "2026")
+        library = Library.read(path)
+        assert library.listed == {recipe: ("58001/100000", published)}
+        assert ("3d13c58001_100000" in optimised_page(library)) == shown
 
 
 @pytest.fixture

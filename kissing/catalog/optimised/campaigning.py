@@ -87,10 +87,13 @@ def publish(
 ) -> list[Recipe]:
     """List the codes that beat the table, each rebuilt from its origin and verified, and save.
 
-    What was listed before stays listed. Return the recipes that did not meet their claims, which
-    are dropped with all that rests on them.
+    What was listed before keeps its name, and is set beside the new table. Return the recipes that
+    did not meet their claims, which are dropped with all that rests on them.
     """
     standings, builder = standings_of(library, table), Builder(origins.load)
+    for recipe, listing in library.listed.items():
+        if (figure := table.get(library.seeds[recipe][1:3])) is not None:
+            library.listed[recipe] = listing._replace(published=figure)
     chosen = []
     for seed in sorted(library.seeds.values(), key=lambda s: (s.dimension, -s.size, s.cosine)):
         pair, claim = (seed.dimension, seed.size), _claim(seed)

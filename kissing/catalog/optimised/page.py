@@ -35,7 +35,8 @@ def optimised_page(library: Library) -> str:
     notes, rows = library.notes, []
     for recipe, (claim, published) in library.listed.items():
         seed = library.seeds[recipe]
-        rows.append((seed.dimension, seed.size, claim, float(Fraction(claim)), published))
+        if published - Fraction(claim) >= MARGIN:  # A newer table may have caught up.
+            rows.append((seed.dimension, seed.size, claim, float(Fraction(claim)), published))
     figures = {"beaten": sum(notes["beaten"].values()), "minutes": notes["cpu_seconds"] / 60}
     return _TOP.format_map(notes | figures | {"listed": len(rows), "margin": MARGIN}) + "".join(
         f"| `{code_name(dimension, size, claim)}` | {dimension} | {size} | {ours:.5f} "

@@ -95,7 +95,7 @@ class Builder:
 
 
 class Listing(NamedTuple):
-    """A code that was rebuilt and proved to meet `claim`, and the `published` cosine it beats."""
+    """A code that was rebuilt and proved to meet `claim`, and the `published` cosine beside it."""
 
     claim: str
     published: float
