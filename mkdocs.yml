@@ -57,6 +57,7 @@ nav:
   - Checking and studying:
       - Verification: verification.md
       - Files: formats.md
+      - Bundles for a referee: bundles.md
       - Invariants and pictures: invariants.md
       - Numerical codes: numerical.md
       - Groups: groups.md
