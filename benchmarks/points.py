@@ -78,7 +78,7 @@ def baseline(start: np.ndarray, seconds: float) -> float:
 def race(start: np.ndarray, goal: float, seconds: float) -> tuple[float, float]:
     """Our time to reach the goal, or else the time allowed; and our cosine then."""
     began, (size, dimension) = clock(), start.shape
-    found, origin = descend(start, softness=0.3, goal=goal), Recipe("start")
+    found, origin = descend(start, softness=0.3, steps=500, ratio=1.4, goal=goal), Recipe("start")
     seed = Seed(origin, dimension, size, found.cosine)
     climb, hopper = Climb(dimension, size, [seed], {origin: found.points}), Hopper(None)
     cosine, random = found.cosine, np.random.default_rng(0)

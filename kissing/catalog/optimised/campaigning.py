@@ -99,7 +99,7 @@ def publish(
         pair, claim = (seed.dimension, seed.size), _claim(seed)
         if seed.recipe.steps and standings.covers(*pair):
             published = float(standings.published[pair])
-            if claim < standings.ours[pair] and published - claim >= MARGIN:
+            if float(claim) < standings.ours[pair] and published - claim >= MARGIN:
                 standings.enter(*pair, float(claim))
                 chosen.append((seed.recipe, Listing(str(claim), published)))
     failed = []

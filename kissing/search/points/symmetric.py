@@ -67,7 +67,7 @@ def _closure(generators: list[Floats], most: int) -> Floats | None:
     for element in elements:
         for generator in generators:
             product = element @ generator
-            if (mark := round(left @ product @ right * 1e7)) not in seen:
+            if (mark := round(float(left @ product @ right) * 1e7)) not in seen:
                 seen.add(mark)
                 elements.append(product)
         if len(elements) > most:

@@ -3,6 +3,7 @@
 The energy is the sum of (cosine - bound)^2 over the pairs above the bound. L-BFGS lowers it, and
 looks only at a list of near pairs, which is made anew when a point has moved far. Nothing here uses
 BLAS or fast math: a search that chains many descents would otherwise differ between processors.
+The stored code is found again only with this very arithmetic, so `kissing.numerical` is not used.
 """
 
 from __future__ import annotations
