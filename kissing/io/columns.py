@@ -17,7 +17,7 @@ from kissing.io import limits
 from kissing.io.entries import Entries, ExactEntries, of_matrix
 from kissing.io.floats.precision import Floats
 from kissing.io.formats.objects import Matrix
-from kissing.io.formats.rows import Rows
+from kissing.io.formats.rows import Rows, is_numeric
 from kissing.io.statements import Statements
 
 _SAMPLE = 16
@@ -78,7 +78,8 @@ def _named_column(matrix: Matrix, statements: Statements) -> str | None:
     if not odd or len(names) - len(odd) < max(len(odd), 2):
         return None
     name, side = matrix.names[odd[-1]], {0: "first", len(names) - 1: "last"}.get(odd[-1])
-    if len(odd) == 1 and side and (not name or _DERIVED.fullmatch(names[odd[0]])):
+    is_words = not any(is_numeric(row.split(",")[odd[-1]]) for row in matrix.cells)
+    if len(odd) == 1 and side and (not name or is_words or _DERIVED.fullmatch(names[odd[0]])):
         called = f"is called {limits.quoted(name)}" if name else "has no name"
         statements.contents.note(f"skipped the {side} column, which {called}")
         return side

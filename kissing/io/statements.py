@@ -106,6 +106,11 @@ class Statements:
             self._read_value(path, value)
         matrix = self.choice.matrix
         first = matrix.lines[0] if isinstance(matrix, Rows) and matrix.lines else math.inf
+        if isinstance(matrix, Rows) and not self.options.transpose and _are_axes(matrix.names):
+            source = f"the header names the columns {limits.quoted(', '.join(matrix.names))}"
+            self.figures.append(
+                Figure("dimension", len(matrix.names), source, self.options.pairs is not None)
+            )
         for remark in self.contents.remarks:
             if remark.kind == "title" or (remark.kind == "comment" and remark.line <= first):
                 self.words += f"{remark.text[:1000]}\n"
@@ -322,6 +327,16 @@ def _may_act(kind: str, value: Any, entries: Entries) -> bool:
     if floats is not None:
         return bool((floats <= 0).any() if kind == "factor" else floats.any())
     return kind == "complex" and is_set
+
+
+def _are_axes(names: tuple[str, ...]) -> bool:
+    """Whether a header is x, y, z, or numbers one letter, as in x1, x2, x3."""
+    words = [name.strip().lower() for name in names]
+    if len(words) < 2:
+        return False
+    start = words[0][:-1]
+    numbered = ([f"{start}{k + first}" for k in range(len(words))] for first in (0, 1))
+    return words == list("xyzw"[: len(words)]) or (start != "" and words in numbered)
 
 
 def _word(name: str) -> str:

@@ -35,6 +35,7 @@ _OPERATOR_ON_MATRIX = re.compile(r"\s*+(?://|%)\s*+[A-Za-z]\w*+(?:\s*+[\[(/;].*)
 _AFTER_VALUE = re.compile(r"[\d.)\]}][ \t]*+$")
 _AFTER_MATRIX = re.compile(r"[\]}][\s)]*+[\]})][ \t]*+$")
 _CONTINUED = re.compile(r"(?<!\\)\\\n(?:.*(?<!\\)\\\n)*+.*")
+_COLOUR = re.compile(r"\x1b\[[\d;]*+m")  # as copied from a terminal
 _PROMPT = re.compile(
     r"^(?:(?:In|Out) ?\[\d+\](?://(?:Input|Matrix|Table|Full)Form)?(?::=|=|:)"
     r"|(?:gap>|sage:|julia>|>>>?)(?= ))",
@@ -75,7 +76,8 @@ class Text:
 
     @cached_property
     def _stripped(self) -> tuple[str, list[Remark], list[str]]:
-        text = with_whole_roots(plain_characters(self.raw))
+        text = _COLOUR.sub("", self.raw) if "\x1b" in self.raw else self.raw
+        text = with_whole_roots(plain_characters(text))
         if has_any(text, *_PROMPT_MARKS):
             text = _PROMPT.sub("", text)
         if not has_any(text, *_COMMENT_MARKS):

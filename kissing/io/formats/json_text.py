@@ -29,7 +29,10 @@ def read_json(text: Text, options: Options) -> Contents | None:
         return None
     body = text.raw if _OBJECT.match(text.raw) else text.bare
     try:
-        document = _parsed(body)
+        try:
+            document = _parsed(body)
+        except json.JSONDecodeError:
+            document = _parsed(body := text.bare)  # it may have comments, or typographic signs
     except json.JSONDecodeError as error:
         shown = limits.quoted(body[error.pos : error.pos + 20])
         fault = f"line {error.lineno}, column {error.colno}: not JSON ({error.msg}) at {shown}"

@@ -19,7 +19,7 @@ from kissing.io.options import Options
 _SPACE = " \t\f\v"
 _PADDING = _SPACE + ",;|&\\"
 _FILLER = _PADDING + "\"'=-_:+*"
-_RULE = re.compile(r"[-=_*]{3}|^[^-+*=:]*$")
+_RULE = re.compile(r"[=_*]{3}|(?:-[^-]*+){3}|^[^-+*=:]*$")
 _SAMPLE = 64
 _LINE_WITH_DIGIT = re.compile(r"\d.*")
 _CELL = re.compile(r"\d[^ \t,;|&]*+")

@@ -124,6 +124,8 @@ READ = {
     "any header": ("7 7 7\n" + table(), {"header": True}),
     "numbered": (table("{k} {} {} {}"), {}),
     "named column": ("x,y,z,norm\n" + table("{},{},{},2"), {}),
+    "a column of words": ("x,y,z,Remarks\n-,-,-,-\n" + table("{},{},{},fine"), {}),
+    "coloured": (table("\x1b[32m{}\x1b[0m {} {}"), {}),
     "ones": (table("1 {} {} {}"), {"skip_column": "first"}),
     "ones and a dimension": (named(dim=3, rows=[[1, *row] for row in ROWS]), {}),
     "lengths that vary": (
@@ -248,6 +250,7 @@ REFUSED = [
     (table("1 {} {} {}"), "--skip-column first"),
     (table("2 {} {} {}"), "holds the squared lengths"),
     ("x,y,z,energy\n" + table("{},{},{},{k}"), "--skip-column last"),
+    ("x,y,z,w\n" + table("{},{},{},"), "the header names the columns 'x, y, z, w'"),
     ("theta,phi\n0.5,1.5\n2.5,0.25\n1.5,3.5\n", "are angles"),
     ("4\ntitle\n" + table("H {} {} {}"), "follows the 4 points"),
     ("4\n" + table("H {} {} {}"), "counts fewer points"),
