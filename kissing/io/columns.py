@@ -139,8 +139,7 @@ def _is_no_accident(entries: Entries, place: int, kind: str, is_on_sphere: bool)
 def _looks(entries: Entries, place: int) -> tuple[str | None, bool]:
     """What a column seems to be, and whether the other columns lie on one sphere."""
     with suppress(OverflowError), np.errstate(all="ignore"):
-        sample = entries.exact(np.arange(min(_SAMPLE, entries.shape[0]))).to_float()
-        if _kind(sample, place, entries)[0]:
+        if _kind(entries.first_floats(_SAMPLE), place, entries)[0]:
             return _kind(entries.floats, place, entries)
     return None, False
 

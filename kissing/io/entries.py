@@ -70,6 +70,10 @@ class Entries(ABC):
     def exact(self, rows: Selection = None) -> ExactArray:
         """Some rows, or all, as the numbers that they are."""
 
+    def first_floats(self, count: int) -> Floats:
+        """The first rows in float64, without the work on the others if that can be spared."""
+        return self.floats[:count]
+
     def directions(self, rows: Selection = None) -> tuple[ExactArray, list[Number] | None]:
         """Simpler rays for the same points, and the factor by which each column was scaled."""
         return primitive(self.exact(rows)), None
@@ -113,6 +117,9 @@ class ExactEntries(Entries):
     @cached_property
     def floats(self) -> Floats:
         return self._matrix.to_float()
+
+    def first_floats(self, count: int) -> Floats:
+        return self._matrix[:count].to_float()
 
     def exact(self, rows: Selection = None) -> ExactArray:
         return self._matrix if rows is None else self._matrix[rows]

@@ -24,6 +24,7 @@ _SAMPLE = 64
 _LINE_WITH_DIGIT = re.compile(r"\d.*")
 _CELL = re.compile(r"\d[^ \t,;|&]*+")
 _QUOTED = re.compile(r'"[^"]*"')
+_QUOTED_LINE = re.compile(r'^"([^"\n, ]*+ [^"\n,]*+)"$', re.MULTILINE)  # a sheet of one column
 _WORD = re.compile(r"[^\W\d]{2}")
 _FUNCTION = re.compile(r"sqrt|root|cos|sin|tan|pi")
 _GAP_BETWEEN_NUMBERS = re.compile(r"[\d.)][ \t]++[-+]?[\d.s(]")
@@ -52,7 +53,7 @@ class Lines:
     def __init__(self, text: str, contents: Contents, first_line: int = 1) -> None:
         limits.require_few_matches("rows", _LINE_WITH_DIGIT, text, text.count("\n"), _SAMPLE)
         self.contents = contents
-        lines = text.split("\n")
+        lines = (_QUOTED_LINE.sub(r"\1", text) if '"' in text else text).split("\n")
         self.numbers = [at for at, line in enumerate(lines, first_line) if line.strip(_FILLER)]
         self.lines = [lines[number - first_line] for number in self.numbers]
         if len(self.lines) < len(lines):

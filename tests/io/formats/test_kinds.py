@@ -125,6 +125,7 @@ READ = {
     "numbered": (table("{k} {} {} {}"), {}),
     "named column": ("x,y,z,norm\n" + table("{},{},{},2"), {}),
     "a column of words": ("x,y,z,Remarks\n-,-,-,-\n" + table("{},{},{},fine"), {}),
+    "one quoted column": ('"OFF"\n"5 0 0"\n' + table('"{} {} {}"'), {}),
     "coloured": (table("\x1b[32m{}\x1b[0m {} {}"), {}),
     "ones": (table("1 {} {} {}"), {"skip_column": "first"}),
     "ones and a dimension": (named(dim=3, rows=[[1, *row] for row in ROWS]), {}),
