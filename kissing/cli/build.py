@@ -28,7 +28,8 @@ def build(
     format: Annotated[
         str | None,
         typer.Option(
-            "--format", help="npz, cohn, json, gap, mathematica, npy or csv, whatever the suffix."
+            "--format",
+            help="npz, cohn, json, gap, mathematica, npy, csv or arena, whatever the suffix.",
         ),
     ] = None,
     max_cos: MaxCosOption = None,

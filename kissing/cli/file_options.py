@@ -57,6 +57,9 @@ _OPTIONS = {
     "skip_column": _option(
         str | None, "--skip-column", "A column that is no coordinate.", metavar="first|last|none"
     ),
+    "lattice": _option(
+        bool, "--lattice", "It is a lattice's basis or Gram matrix: take the minimal vectors."
+    ),
     "pairs": _option(
         int | None, "--pairs", "Entries p, q are one coordinate p + q sqrt(R).", metavar="R"
     ),

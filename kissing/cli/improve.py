@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _FORMATS = "Exact: .npz, .txt, .json, .g, .m. Floats: .npy, or .csv for spherical-codes.org."
 FormatOption = Annotated[
     str | None,
-    typer.Option("--format", help="npz, cohn, json, gap, mathematica, npy or csv, for any suffix."),
+    typer.Option("--format", help="npz, cohn, json, gap, mathematica, npy, csv or arena."),
 ]
 
 

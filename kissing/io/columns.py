@@ -42,7 +42,11 @@ def coordinates(matrix: Matrix, statements: Statements) -> Entries:
     """The entries of a matrix, less any column that is no coordinate, and with pairs joined."""
     options, entries = statements.options, None
     side = options.skip_column
-    if side is None and statements.contents.labels is None and not options.pairs:
+    if (
+        side is None
+        and statements.contents.labels is None
+        and not (options.pairs or options.lattice)
+    ):
         side = _named_column(matrix, statements)
         if side is None:
             entries = of_matrix(matrix)

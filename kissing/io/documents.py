@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from kissing.core import SphericalCode, minimal_vectors
 from kissing.errors import InputError
-from kissing.exact import ExactArray
+from kissing.exact import ExactArray, is_positive_definite
 from kissing.io import grams, limits
 from kissing.io.choosing import arranged, calls_it_gram, choose
 from kissing.io.columns import coordinates
-from kissing.io.entries import Entries
+from kissing.io.entries import Entries, ExactEntries
 from kissing.io.formats.contents import Contents
 from kissing.io.options import Options
 from kissing.io.statements import Figure, Statements
@@ -30,7 +31,7 @@ class Document:
         dimension: The dimension that the format claims, which a verdict tests.
         span: A stated dimension below the number of columns, which the points must fit in.
         labels: The claim; and the name and the provenance too, in a file that we wrote.
-        is_ours: Whether the file is in a format of ours.
+        is_ours: Whether the rows are ours, so that they need no scaling.
     """
 
     entries: Entries
@@ -55,6 +56,8 @@ def read_document(contents: Contents, options: Options) -> Document:
     is_titled = size == width and re.search(r"\bgram\b", statements.words, re.IGNORECASE)
     said = (options.gram, contents.gram, calls_it_gram(choice.name), is_titled and True)
     gram = next((each for each in said if each is not None), None)
+    if gram is None and options.lattice:
+        gram = choice.form is None and size == width and _is_lattice_gram(entries, contents)
     if gram is None:
         gram = choice.form is None and grams.is_gram(entries)
     if gram:
@@ -64,7 +67,7 @@ def read_document(contents: Contents, options: Options) -> Document:
     else:
         limits.require_dimension(width)
     span = statements.check(entries, gram)
-    if not gram and width > size and not options.transpose:
+    if not gram and width > size and not (options.transpose or options.lattice):
         is_settled = contents.labels is not None or width in statements.dimensions
         _doubt_columns(entries, contents, options, is_settled)
     if options.dimension and width == 2 * options.dimension and not (gram or contents.is_literal):
@@ -75,7 +78,32 @@ def read_document(contents: Contents, options: Options) -> Document:
     labels = {"claim": statements.claim} if contents.labels is None else contents.labels
     notes = (*contents.skipped_lines(), *contents.notes)
     is_ours = contents.labels is not None
+    if options.lattice:
+        shell = _minimal_vectors(entries, choice.form, gram, options)
+        labels = {"claim": shell.claim if statements.claim is None else statements.claim}
+        return Document(
+            ExactEntries(shell.rays), shell.form, False, None, span, labels, True, notes
+        )
     return Document(entries, choice.form, gram, contents.dimension, span, labels, is_ours, notes)
+
+
+def _is_lattice_gram(entries: Entries, contents: Contents) -> bool:
+    matrix = entries.exact()
+    if not is_positive_definite(matrix):
+        return grams.is_gram(entries)
+    contents.note("read a symmetric matrix as a Gram matrix; --coordinates reads it as a basis")
+    return True
+
+
+def _minimal_vectors(
+    entries: Entries, form: ExactArray | None, gram: bool, options: Options
+) -> SphericalCode:
+    if entries.precision is not None and not options.as_written:
+        raise InputError(
+            f"a lattice needs exact numbers, and these are rounded ({entries.precision.name}), "
+            "which changes its minimal vectors; --as-written takes them as they stand"
+        )
+    return minimal_vectors(gram=entries.exact()) if gram else minimal_vectors(entries.exact(), form)
 
 
 def _doubt_columns(

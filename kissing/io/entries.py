@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import numbers
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +43,7 @@ _DOUBTFUL = [
         (r"/\d+(?:sqrt|\u221a)", "may have the root above or below the line: add brackets"),
     )
 ]
+_LONG_BITS = 4096
 _EXACT_DIGITS = 15
 _KEPT_DEGREE = 8
 _KEPT_DENOMINATOR_BITS = 4096
@@ -197,7 +199,12 @@ class TextEntries(Entries):
         return labels, values, list(known)
 
     def _selected(self, rows: Selection) -> tuple[Labels, list[Value]]:
-        return (self.parsed if rows is None else self._parse(rows))[:2]
+        if rows is None:
+            return self.parsed[:2]
+        if "parsed" not in vars(self):
+            return self._parse(rows)[:2]
+        used, labels = np.unique(self.parsed[0][rows], return_inverse=True)
+        return labels.reshape(len(rows), -1), [self.parsed[1][label] for label in used.tolist()]
 
     def exact(self, rows: Selection = None) -> ExactArray:
         most_bits = max(4 * limits.MAX_DIGITS * 64 // (self.shape[0] * self.shape[1]), 8192)
@@ -251,11 +258,29 @@ def parse_entry(cell: str) -> Value:
     if bottom:
         if not bottom.strip("0"):
             raise InputError(f"{limits.quoted(cell)} divides by zero")
-        return Fraction(top, from_text(bottom))
+        return _fraction(top, from_text(bottom))
     if len(exponent) > 12 or abs(int(exponent or 0)) > limits.MAX_EXPONENT:
         raise InputError(f"the exponent of {limits.quoted(cell)} is beyond {limits.MAX_EXPONENT}")
     shift = int(exponent or 0) - len(point[1:])
-    return Fraction(top * 10**shift) if shift >= 0 else Fraction(top, 10**-shift)
+    return Fraction(top * 10**shift) if shift >= 0 else _fraction(top, 10**-shift)
+
+
+@numbers.Rational.register
+class _Reduced(NamedTuple):
+    """A fraction in its lowest terms, which `Fraction` copies as it is."""
+
+    numerator: int
+    denominator: int
+
+
+def _fraction(top: int, bottom: int) -> Fraction:
+    """Python's own greatest common divisor takes quadratic time, so long ones are FLINT's."""
+    if bottom.bit_length() < _LONG_BITS:
+        return Fraction(top, bottom)
+    import flint
+
+    value = flint.fmpq(top, bottom)
+    return Fraction(_Reduced(int(value.p), int(value.q)))  # type: ignore[call-overload]
 
 
 def of_matrix(matrix: Matrix) -> Entries:

@@ -17,7 +17,7 @@ from kissing.io.floats.recognition import Indices
 
 _HELD_WHOLE = 2048
 _MOST_TIES = 64
-_FLAGS = "say --gram or --coordinates (gram=True or False in Python)"
+_FLAGS = "say --gram or --coordinates (gram=True or False in Python), or --lattice for a lattice"
 _NOT_SEMIDEFINITE = "the matrix is not positive semidefinite, so no points have these products"
 
 
@@ -95,9 +95,9 @@ def exact_gram_code(entries: Entries) -> SphericalCode | None:
             return None
         spanning = independent_rows(rows[:, core])
         core, rows = core[spanning], rows[spanning]
-        limits.require_at_most(
-            "dimensions in so large a Gram matrix", len(core), limits.MAX_LARGE_GRAM_RANK
-        )
+        if size > limits.MAX_DIMENSION:
+            what = f"dimensions for a Gram matrix of {size:,} rows"
+            limits.require_at_most(what, len(core), limits.MAX_LARGE_GRAM_RANK)
         form = inverse(rows[:, core])
         while waiting:
             span = np.arange(size)[waiting[-1]]

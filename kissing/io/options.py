@@ -27,6 +27,7 @@ class Options:
     header: bool | None = None
     skip_column: str | None = None
     pairs: int | None = None
+    lattice: bool = False
 
     def __post_init__(self) -> None:
         if self.dimension is not None and self.dimension < 1:
@@ -56,6 +57,7 @@ class Options:
             "--header": self.header,
             "--skip-column": self.skip_column not in (None, "none"),
             "--pairs": self.pairs,
+            "--lattice": self.lattice,
         }
         if flags := [flag for flag, is_given in given.items() if is_given and flag not in but]:
             raise InputError(f"this is {what}, where such options do not apply: {', '.join(flags)}")

@@ -45,6 +45,7 @@ def load(
     header: bool | None = None,
     skip_column: str | None = None,
     pairs: int | None = None,
+    lattice: bool = False,
 ) -> SphericalCode:
     """Read a code, to study it. Floats are recognised as an exact code if one is near enough.
 
@@ -66,11 +67,13 @@ def load(
         header: Whether a table's first line of numbers is no point, if that is in doubt.
         skip_column: `"first"` or `"last"` if that column is no coordinate; `"none"` if all are.
         pairs: The `r`, if each coordinate is stored as two entries p, q for p + q sqrt(r).
+        lattice: Whether the matrix is a lattice's basis or Gram matrix, and the code its minimal
+            vectors.
 
     >>> load([[1.0, 0.0], [-0.5, 0.8660254037844386], [-0.5, -0.8660254037844386]]).cosines()
     (-1/2,)
     """
-    layout = form, header, skip_column, pairs
+    layout = form, header, skip_column, pairs, lattice
     options = Options(key, index, gram, transpose, dimension, precision, as_written, *layout)
     return Reading(source, options).code()
 
@@ -91,6 +94,7 @@ def judge(
     header: bool | None = None,
     skip_column: str | None = None,
     pairs: int | None = None,
+    lattice: bool = False,
     progress: Progress | None = None,
 ) -> FileVerdict:
     """The exact verdict on anything that `load` reads, with the same options.
@@ -106,7 +110,7 @@ def judge(
     >>> judge(b"1.000000 0.000000\\n0.500010 0.866020\\n").excess
     '0.00000984'
     """
-    bound, layout = given_bound(max_cos, min_angle), (form, header, skip_column, pairs)
+    bound, layout = given_bound(max_cos, min_angle), (form, header, skip_column, pairs, lattice)
     options = Options(key, index, gram, transpose, dimension, precision, as_written, *layout)
     return Reading(source, options).verdict(bound, progress)
 
@@ -139,6 +143,7 @@ class Reading:
             if code is None:
                 within = " to within its precision" * (floats is not None)
                 raise InputError(f"the Gram matrix is not positive semidefinite{within}")
+            self.notes += _lattice_hint(document, code)
             if document.span is not None:
                 document.require_span(code.dimension)
             return self._labelled(code, found)
@@ -173,7 +178,7 @@ class Reading:
                 moved=found.moved if found else None,
                 allowed=found.allowed if found else floats.allowed if floats else None,
                 precision=precision.name if precision else None,
-                notes=document.notes + _one_too_many(verdict, most),
+                notes=document.notes + _one_too_many(verdict, most) + _lattice_hint(document, code),
                 within_rounding=bool(floats and not found and floats.could_explain(verdict)),
             )
 
@@ -223,7 +228,7 @@ class _Matrix:
         floats = self.floats
         if floats is None and not self.document.gram:
             floats = Floats.of(self.document.entries, self.document.form, False, None)
-        return floats and floats.allowed
+        return None if floats is None else floats.allowed
 
 
 def _read(source: Any, options: Options, path: str) -> SphericalCode | _Matrix:
@@ -281,6 +286,12 @@ def _recognition(found: Nearby | None) -> str:
             f"{found.moved:.2g} away"
         )
     return f"recognised in part, {found.moved:.2g} away: some points fit no pattern"
+
+
+def _lattice_hint(document: Document, code: SphericalCode | None) -> tuple[str, ...]:
+    if not document.gram or document.entries.precision or not code or code.dimension < code.size:
+        return ()
+    return ("the Gram matrix has full rank; if it is a lattice's, --lattice gives its code",)
 
 
 def _one_too_many(verdict: Verdict, most: int | None) -> tuple[str, ...]:

@@ -56,6 +56,7 @@ def run(capsys, tmp_path, monkeypatch):
         ("by_size.py.txt --key 4", 0, 4, 2, "0"),
         ("by_size.py.txt --key best.2", 0, 2, 1, "-1"),
         ("lattice_gram.txt", 0, 2, 2, "-1/2"),
+        ("lattice_gram.txt --lattice", 0, 6, 2, "1/2"),
         ("overflow.txt --gram", 1, 2, 2, None),
         ("heptagon.txt --max-cos cos(pi/4)", 0, 7, 2, None),
         ("heptagon.txt --max-cos cos(2*pi/7)", 1, 7, 2, None),
@@ -99,6 +100,7 @@ def test_refusals(run, name, message):
         ("verify homogeneous.ext --skip-column none --max-cos 2/3 --dim 3", "one too many"),
         ("verify complex_lines.txt --dim 4", "parts of complex vectors are not told"),
         ("bound constellation silent_notes.txt", "recognised from floats"),
+        ("verify lattice_gram.txt", "if it is a lattice's, --lattice gives its code"),
         ("build heptagon.txt -o a.npz", "recognised nothing"),
     ],
 )

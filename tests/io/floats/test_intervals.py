@@ -57,9 +57,25 @@ def test_rows_of_mixed_precision_and_length_are_recognised(name, generator, padd
     assert verdict.code.gram() == code.gram()
 
 
-@settings(max_examples=25)
-@given(st.sampled_from(JAMMED), generators, st.sampled_from([0, 0, 20]), st.floats(1.001, 3))
-def test_a_pair_beyond_its_intervals_is_never_valid(name, generator, padding, factor):
+moves = st.tuples(
+    st.sampled_from(JAMMED), generators, st.sampled_from([0, 0, 20]), st.floats(1.1, 3)
+)
+
+
+@settings(max_examples=10)
+@given(moves)
+def test_a_pair_beyond_its_intervals_is_never_valid(move):
+    assert not verdict_after(*move)
+
+
+@pytest.mark.slow
+@settings(max_examples=100)
+@given(moves)
+def test_no_pair_beyond_its_intervals_is_valid(move):
+    assert not verdict_after(*move)
+
+
+def verdict_after(name, generator, padding, factor):
     code = catalog.get(name)
     rows, bound = turned(code, generator), float(code.claim)
     i, j = generator.permutation(np.argwhere(np.abs(rows @ rows.T - bound) < 1e-9))[0]
@@ -71,8 +87,8 @@ def test_a_pair_beyond_its_intervals_is_never_valid(name, generator, padding, fa
         cells = printed(moved, np.random.default_rng(seed), places, padding)
         if least_cosine(cells[i], cells[j]) > bound:
             break
-        step *= max(factor, 1.1)
-    assert not judge(text(cells), code.claim, gram=False)
+        step *= factor
+    return judge(text(cells), code.claim, gram=False)
 
 
 @pytest.mark.parametrize("kind", [np.float16, np.float32, np.float64, np.longdouble])

@@ -322,6 +322,23 @@ def test_pairs_may_be_nested():
             load(source)
 
 
+def test_a_lattice_gives_its_minimal_vectors():
+    cartan = b"2 -1 0\n-1 2 -1\n0 -1 2\n"
+    assert judge(cartan, lattice=True).size == 12
+    assert load(cartan, lattice=True, gram=False).size == 2  # as a basis: the sum of the rows
+    assert load(b"1 -1 0\n1 0 -1\n", lattice=True).size == 6
+    assert not judge(cartan, "1/3", lattice=True)
+    with pytest.raises(InputError, match="a lattice needs exact numbers"):
+        load(b"1 0\n0.5 0.866025\n", lattice=True)
+
+
+def test_long_decimals_are_exact():
+    digits = "12345" * 400
+    code = load(f"0.{digits} 1\n1 0\n-1 -{digits}/{digits}5\n".encode(), as_written=True)
+    assert code.rays[0, 0] * 10**2000 == code.rays[0, 1] * int(digits)
+    assert code.rays[2, 1] * int(digits + "5") == code.rays[2, 0] * int(digits)
+
+
 def test_an_array_in_memory_is_taken_as_it_comes():
     verdict = judge([[1, *row] for row in ROWS])
     assert verdict.dimension == 4
