@@ -39,6 +39,7 @@ _DOUBTFUL = [
         (r"^\([\d.]+(?:[eE][-+]?\d+)?\)$", "may be a spreadsheet's negative number"),
         (r"[-+] *[-+]|\u00b1", "has two signs: list each point"),
         (r"^[-+]?\d*\.\d*[-+][\d.]+$", "may be two numbers with no space between them"),
+        (r"^\(?[-+]?[01]\)?\^\d+$", "may be a repeated entry: list each coordinate"),
         (r"\.\d+\(\d+\)", "may be a product or an uncertainty"),
         (r"/\d+(?:sqrt|\u221a)", "may have the root above or below the line: add brackets"),
     )

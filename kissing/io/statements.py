@@ -56,6 +56,7 @@ _USUAL_FORMS = {"euclidean", "identity", "standard", "dot", "cosine", "cartesian
 _SETTING = re.compile(
     r"""([A-Za-z][\w ]{0,60}?)["\s]*+(?:<=|>=|[:=\u2264])[\s,;"]*+([^\s;:="]++)"""
 )
+_BARE_SETTING = re.compile(r"(?:^|[,;] *+)([A-Za-z]++)[ \t]++(\d++)(?= *+(?:$|[,;]))")
 _COUNT = re.compile(
     r"(?:(\b(?:the|has|have|from|all|first|last|other|more) )|(?<![\w.+/-]))(\d{1,9})[ -](?:unit )?"
     r"(?:points?|vectors?|spheres)\b(?: in (?:dimension |dim\.? ?|R\^?\{?|(?=\d+ ?d))(\d{1,9})\b)?",
@@ -153,7 +154,7 @@ class Statements:
             self.figures.append(Figure("count", int(found[2]), source, is_loose))
             if found[3]:
                 self.figures.append(Figure("dimension", int(found[3]), source, is_loose))
-        for name, value in _SETTING.findall(text):
+        for name, value in _SETTING.findall(text) + _BARE_SETTING.findall(text):
             value, word = value.rstrip(",."), _last_known_words(name)
             kind, source = _kind(word), f"{place} says {limits.quoted(f'{name} = {value}')}"
             if kind in ("count", "dimension", "either"):

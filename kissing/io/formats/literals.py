@@ -134,6 +134,13 @@ class Literals:
                 raise self.refused(at, span.end, "follows a list, and is not understood")
             value = self._scaled(value, f"1{after}", at, span.end)
         sign, factor = _SIGN.fullmatch(before).groups()  # type: ignore[union-attr]
+        is_bare = not name and at == group.end and self.text[group.start] == "["
+        if (
+            is_bare
+            and re.fullmatch(r"\d++|\*\s*+\d++", factor or after)
+            and len(shape_of(value)) > 1
+        ):
+            raise self.refused(span.start, span.end, "may be scaled, or repeated as in Python")
         if factor:
             value = self._scaled(value, factor, span.start, group.start)
         if sign == "\u00b1":

@@ -39,9 +39,9 @@ def of_json(document: Mapping[str, Any], contents: Contents, options: Options) -
 def of_script(contents: Contents, version: str, text: str, options: Options) -> Contents:
     """The assignments below our heading, which may have nothing else among them."""
     require_version(version.strip(), FORMAT_VERSION)
-    for kind, line, text in contents.remarks:
+    for kind, line, words in contents.remarks:
         if kind != "comment":
-            raise InputError(f"line {line}: {limits.quoted(text)} has no place in our format")
+            raise InputError(f"line {line}: {limits.quoted(words)} has no place in our format")
     names = [name or "(a list with no name)" for name in contents.values]
     require_keys("our format", names, ("form", "rays"), ("maxCosine",))
     for name, value in contents.values.items():

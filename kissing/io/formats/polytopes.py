@@ -101,7 +101,7 @@ def read_cdd(text: Text, options: Options) -> Contents | None:
     rows, stated = _rows(body, contents), shape.words
     if len(stated) != 3 or stated[2] not in _CDD_NUMBERS:
         raise shape.refused(f"must be two counts and one of {listing(_CDD_NUMBERS)}")
-    if stated[0].strip("*") not in ("", str(len(body))) or stated[1] != str(rows.width()):
+    if stated[0] not in ("*****", str(len(body))) or stated[1] != str(rows.width()):
         raise shape.refused(f"does not state the shape of the rows, {len(body)} by {rows.width()}")
     kinds = Counter[str]()
     for line, row in zip(body, rows.cells, strict=True):
@@ -178,7 +178,7 @@ def read_obj(text: Text, options: Options) -> Contents | None:
         ):
             raise line.refused(f"names a vertex that is not among the {keywords['v']}")
     vertices = [line for line in lines if line.words[0] == "v"]
-    rows = _rows(vertices, Contents(), labels=True)
+    rows = _rows(vertices, contents, labels=True)
     weights = {row.rpartition(",")[2].rstrip("0").rstrip(".") for row in rows.cells}
     if rows.width() not in (3, 6) and (rows.width() != 4 or weights != {"1"}):
         raise vertices[0].refused("must be three coordinates, and then at most a 1 or a colour")
@@ -231,6 +231,7 @@ def read_xyz(text: Text, options: Options) -> Contents | None:
             raise rest[0].refused("declares further columns; save the positions alone")
         frames.append(rows)
         at += size[0]
+    contents.note(f"read {len(frames)} frame(s) of XYZ")
     if len(frames) > 1:
         contents.remarks = [Remark("code", line, words) for _, line, words in contents.remarks]
     return _points(frames[0] if len(frames) == 1 else frames, contents)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import takewhile
 
 from kissing.errors import InputError
 from kissing.io import limits
@@ -52,9 +53,9 @@ def _part(rows: Rows, span: slice) -> Rows:
 
 
 def _state(head: Rows, rows: Rows, contents: Contents) -> str:
-    """Check a line's count and dimension, and say what it is. Other numbers must be decimals."""
+    """Check a line's count and dimension, and say what it is. After a decimal come measurements."""
     cells, size, width = head.cells[0].split(","), len(rows.cells), rows.width()
-    whole = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 19]
+    whole = [*map(int, takewhile(lambda cell: cell.isdecimal() and len(cell) < 19, cells))]
     if not cells[0].isdecimal() or not all(_is_plain(cell) for cell in cells):
         raise _ragged(head, rows)
     if width == 1 and len(whole) == 2 and math.prod(whole) == size:

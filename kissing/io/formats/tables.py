@@ -177,6 +177,8 @@ class Lines:
                 margins.setdefault(_margins(line), number)
                 if labelled and cells and is_label(cells[0]):
                     cells = cells[1:]
+                elif labelled:
+                    self.contents.note(f"line {number} has no label")
                 row = ",".join(cells)
                 if cells and row.count(",") >= len(cells):
                     comma_line, point_line = number, number if "." in row else point_line

@@ -119,7 +119,7 @@ READ = {
     ),
     "title with counts": ("A code of 5 points in dimension 3\n" + table(), {}),
     "comment on another": ("# 5 of the 12 vectors in dimension 3\n" + table(), {}),
-    "summary": ("3 5 0.5 60.0\n" + table(), {}),
+    "summary": ("3 5 0.5 60\n" + table(), {}),
     "summary as long as a row": ("5 1.0 60.0\n" + table("{:.3f} {:.3f} {:.3f}"), {}),
     "any header": ("7 7 7\n" + table(), {"header": True}),
     "numbered": (table("{k} {} {} {}"), {}),
@@ -236,6 +236,9 @@ REFUSED = [
     (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM", "'-v7'"),
     (b"\x80\x02\x8a\nl\xfc\x9cF\xf9 j\xa8P\x19.", "a torch file"),
     ("# 6 points in dimension 3\n" + table(), "line 1 says '6 points in dimension 3'"),
+    ("# dim 4\n" + table(), "'dim = 4'"),
+    ("(2^2, 0^6)\n(0^6, 2^2)", "may be a repeated entry"),
+    (f"p = {ROWS} * 2", "or repeated as in Python"),
     ("N = 5, d = 4\n" + table(), "'d = 4'"),
     ("6\n" + table(), "nor does it state their shape"),
     ("5 4\n" + table(), "nor does it state their shape"),
@@ -296,6 +299,12 @@ def test_what_is_refused(source, message):
 def test_a_claim_is_tested_in_any_format(source, valid, bound):
     verdict = judge(source.encode())
     assert (verdict.valid, str(verdict.bound)) == (valid, bound)
+
+
+@pytest.mark.parametrize("suffix", ["npz", "json", "g", "m", "txt"])
+def test_what_we_write_needs_no_note(tmp_path, suffix):
+    save(CODE.replace(claim="1/2"), tmp_path / f"a.{suffix}")
+    assert judge(tmp_path / f"a.{suffix}").notes == ()
 
 
 def test_a_rounded_claim_holds_to_its_last_digit():

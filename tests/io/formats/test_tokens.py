@@ -1,4 +1,4 @@
-"""A token that is put in, taken out or changed gives a refusal, another code or a note."""
+"""A token that is put in, taken out or changed gives a refusal, another code or other notes."""
 
 import json
 import re
@@ -65,6 +65,10 @@ RESPELLED = re.compile(
     r"<0>\s*[-\d]|,\d+<0>|\d<\.>\D|<sqrt>\s*1\b|/</>|</>/|\d<>sqrt|points <:>|[)\]}]<;>\s*$"
     r"|format version 1<"  # in a comment
 )
+# Where a file's own notes speak already: labels, names, versions, and marks on a line of counts.
+NOTED_ANYWAY = re.compile(
+    r"""<[,;"']>|He<|>He|\n<\w+> |\no .*<|<.*> shape|format": 4?<|"<\.*>[nd"]|'<\.+>n|best <:>"""
+)
 
 
 def outcome(text):
@@ -93,7 +97,8 @@ def edits(kind):
 def is_noticed(kind, edit):
     with suppress(InputError):
         code, notes = outcome("".join(edit))
-        return code != original(kind)[0] or bool(notes)
+        is_covered = notes and NOTED_ANYWAY.search("{}<{}>{}".format(*edit))
+        return (code, notes) != original(kind) or bool(is_covered)
     return True
 
 
