@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 
 from kissing import Problem
-from kissing.cli.common import parse_cosines
+from kissing.cli.shell.common import parse_cosines
 from kissing.files import write_text
 from kissing.search.game.settings import NetworkSettings, TrainingSettings
 from kissing.search.game.strategy import Game, GameSearch

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from kissing.cli.common import JsonFlag, MaxCosOption, MinAngleOption, parse_bound, print_json
-from kissing.cli.file_options import require_other_file
+from kissing.cli.shell.common import JsonFlag, MaxCosOption, MinAngleOption, parse_bound, print_json
+from kissing.cli.shell.file_options import require_other_file
 from kissing.errors import InputError, printable
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from kissing.cli.common import (
+from kissing.cli.shell.common import (
     JsonFlag,
     MaxCosOption,
     MinAngleOption,
@@ -19,7 +19,7 @@ from kissing.cli.common import (
     print_json,
     print_table,
 )
-from kissing.cli.file_options import Reading, reads_code, resolve_code
+from kissing.cli.shell.file_options import Reading, reads_code, resolve_code
 from kissing.errors import InputError
 
 if TYPE_CHECKING:

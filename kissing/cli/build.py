@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from kissing.cli import file_options as options
-from kissing.cli.common import JsonFlag, MaxCosOption, MinAngleOption, parse_bound, print_json
+from kissing.cli.shell import file_options as options
+from kissing.cli.shell.common import JsonFlag, MaxCosOption, MinAngleOption, parse_bound, print_json
 from kissing.errors import InvalidError, VerificationError
 
 

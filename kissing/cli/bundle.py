@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from kissing.cli import file_options as options
-from kissing.cli.common import (
+from kissing.cli.shell import file_options as options
+from kissing.cli.shell.common import (
     JsonFlag,
     MaxCosOption,
     MinAngleOption,

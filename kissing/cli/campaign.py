@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from kissing.cli.common import JsonFlag, print_json
+from kissing.cli.shell.common import JsonFlag, print_json
 from kissing.errors import InputError
 
 _QUIET_SECONDS = 20

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from kissing.cli import file_options as options
-from kissing.cli.common import JsonFlag, print_json
-from kissing.cli.report import NumericalFlag, ToleranceOption
+from kissing.cli.shell import file_options as options
+from kissing.cli.shell.common import JsonFlag, print_json
+from kissing.cli.shell.report import NumericalFlag, ToleranceOption
 from kissing.errors import InputError
 
 _HELP = "A name from `kissing list`, a file, or - for standard input."

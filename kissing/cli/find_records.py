@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from kissing.cli.common import SeedOption, emit_found, print_table, progress_bar
+from kissing.cli.shell.common import SeedOption, emit_found, print_table, progress_bar
 from kissing.errors import InputError, VerificationError
 
 _Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write JSON here.")]

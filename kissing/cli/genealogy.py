@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from kissing.cli.common import (
+from kissing.cli.shell.common import (
     JsonFlag,
     SeedOption,
     command_began,
@@ -22,7 +22,7 @@ from kissing.cli.common import (
     progress_bar,
     split_list,
 )
-from kissing.cli.file_options import CodeArgument, Reading, reads_code, resolve_code
+from kissing.cli.shell.file_options import CodeArgument, Reading, reads_code, resolve_code
 from kissing.errors import InputError
 
 if TYPE_CHECKING:

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from kissing.cli import file_options as options
-from kissing.cli.common import JsonFlag, print_json, print_table
-from kissing.cli.report import NumericalFlag, Report, ToleranceOption
+from kissing.cli.shell import file_options as options
+from kissing.cli.shell.common import JsonFlag, print_json, print_table
+from kissing.cli.shell.report import NumericalFlag, Report, ToleranceOption
 from kissing.errors import InputError, printable
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from kissing.cli.common import (
+from kissing.cli.shell.common import (
     JsonFlag,
     MaxCosOption,
     MinAngleOption,

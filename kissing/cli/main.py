@@ -13,8 +13,8 @@ import typer
 
 import kissing
 from kissing import cli
-from kissing.cli import common
-from kissing.cli.streams import Outlet, PlainText, guarded
+from kissing.cli.shell import common
+from kissing.cli.shell.streams import Outlet, PlainText, guarded
 from kissing.errors import InputError, InvalidError, KissingError, printable
 
 INVALID, BAD_INPUT, OUR_FAILURE, INTERRUPTED = 1, 2, 3, 130

@@ -10,8 +10,8 @@ from typing import Annotated, Any
 
 import typer
 
-from kissing.cli import file_options as options
-from kissing.cli.report import NumericalFlag, ToleranceOption
+from kissing.cli.shell import file_options as options
+from kissing.cli.shell.report import NumericalFlag, ToleranceOption
 
 
 class Kind(StrEnum):

@@ -14,8 +14,8 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from kissing.cli.common import JsonFlag, command_began, parse_bound, parse_cosines, print_json
-from kissing.cli.file_options import Reading, reads_code, resolve_code
+from kissing.cli.shell.common import JsonFlag, command_began, parse_bound, parse_cosines, print_json
+from kissing.cli.shell.file_options import Reading, reads_code, resolve_code
 from kissing.errors import InputError
 
 _PROBLEM, _METHOD, _BUDGET, _PLACE = "Problem", "Method", "Budget", "Running"

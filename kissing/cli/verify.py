@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import typer
 
-from kissing.cli import file_options as options
-from kissing.cli.common import (
+from kissing.cli.shell import file_options as options
+from kissing.cli.shell.common import (
     JsonFlag,
     MaxCosOption,
     MinAngleOption,

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from kissing.bounds import gegenbauer, lp_bound
-from kissing.cli.common import parse_cosines
+from kissing.cli.shell.common import parse_cosines
 from kissing.errors import InputError
 from kissing.exact import number
 

@@ -7,8 +7,9 @@ import pytest
 import typer
 
 from kissing import InputError, KissingError, SphericalCode, VerificationError, save
-from kissing.cli import common, listing
+from kissing.cli import listing
 from kissing.cli.main import TASKS, build_app, main
+from kissing.cli.shell import common
 from kissing.core import certified
 from kissing.errors import InvalidError
 
@@ -130,7 +131,8 @@ def test_a_closed_pipe_does_not_change_the_verdict(tmp_path, bound, status):
 def test_a_closed_pipe_loses_no_saved_output(tmp_path):
     script = f"""
 import sys
-from kissing.cli import common, listing, main
+from kissing.cli import listing, main
+from kissing.cli.shell import common
 def body():
     common.print_table(["n"], [["x" * 200]] * 50)
     sys.stdout.buffer.write(bytes(100_000))

@@ -11,7 +11,7 @@ import pytest
 
 from kissing import SphericalCode, catalog, load, save
 from kissing.cli.main import main
-from kissing.cli.report import Report
+from kissing.cli.shell.report import Report
 
 HEXAGON = "".join(f"{np.cos(a):.8f},{np.sin(a):.8f}\n" for a in 1 + np.pi * np.arange(6) / 3)
 
@@ -173,7 +173,7 @@ def test_work_that_never_reports_is_interrupted():
 def test_a_slow_pace_is_given_up_early(monkeypatch):
     clock = [0.0]
     fake = SimpleNamespace(monotonic=lambda: clock[0], process_time=lambda: clock[0])
-    monkeypatch.setattr("kissing.cli.report.time", fake)
+    monkeypatch.setattr("kissing.cli.shell.report.time", fake)
     report = Report(seconds=30)
     for key, setup, step in (("quick", 20, 0.01), ("slow", 0, 1)):
         with report.attempt(key) as progress:

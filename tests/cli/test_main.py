@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from kissing.cli.common import parse_cosines
 from kissing.cli.main import main
+from kissing.cli.shell.common import parse_cosines
 from kissing.errors import InputError
 
 ROOT = Path(__file__).parents[2]

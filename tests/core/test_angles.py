@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kissing import InputError, Problem, SphericalCode, Verdict, VerificationError, verify
-from kissing.cli.common import parse_bound, parse_cosines
+from kissing.cli.shell.common import parse_bound, parse_cosines
 from kissing.core import certified, first_violation
 from kissing.core.angle import AngleBound, Cosine, given_bound
 from kissing.exact import number, sqrt

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kissing import Problem, verify
-from kissing.cli.common import parse_cosines
+from kissing.cli.shell.common import parse_cosines
 from kissing.combinatorics.bit_graph import BitGraph
 from kissing.constructions import root_system
 from kissing.exact import ExactArray, inverse, number, row_products

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from kissing import InputError, Problem, SphericalCode, Strategy, catalog, verify
-from kissing.cli.common import parse_cosines
+from kissing.cli.shell.common import parse_cosines
 from kissing.constructions import root_system
 from kissing.exact import concatenate, number
 from kissing.groups import canonical_form

@@ -7,7 +7,7 @@ import pytest
 import torch
 
 from kissing import InputError, Problem
-from kissing.cli.common import parse_cosines
+from kissing.cli.shell.common import parse_cosines
 from kissing.constructions import root_system
 from kissing.search import Game
 from kissing.search.game.correctors import Decision, Step, judge, observe

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, overload
 
 import typer
 
-from kissing.cli.streams import PlainText, console, guarded
+from kissing.cli.shell.streams import PlainText, console, guarded
 from kissing.errors import InputError, printable
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from kissing.cli.common import progress_bar
+from kissing.cli.shell.common import progress_bar
 from kissing.errors import KissingError, VerificationError
 
 ToleranceOption = Annotated[
