@@ -26,7 +26,9 @@ class Frame:
 
 
 class NumbaBackend:
-    """numba kernels and BLAS."""
+    """numba kernels and BLAS. `steps` counts the products of all enumerations so far."""
+
+    steps = 0.0
 
     def shadows(
         self,
@@ -40,11 +42,12 @@ class NumbaBackend:
         """Candidates' projections on the span (`closed`: those in it), and whether that is all."""
         rank = len(frame.factor)
         choices = np.ascontiguousarray(random.permuted(np.tile(rules.values, (rank, 1)), axis=1))
-        found = np.empty((limit, rank))
+        found, work = np.empty((limit, rank)), np.zeros((3, rank))
         count, complete = enumerate_shadows(
             *(frame.factor, frame.checks, frame.starts, choices, rules.windows),
-            *(closed, rules.folded, budget, found, np.zeros((3, rank)), np.zeros(rank, np.int64)),
+            *(closed, rules.folded, budget, found, work, np.zeros(rank, np.int64)),
         )
+        self.steps += work[2, 0]
         return found[:count], complete
 
     def allowed(self, pool: Floats, points: Floats, windows: Floats) -> NDArray[np.bool_]:

@@ -34,11 +34,12 @@ def enumerate_shadows(
     row d is one of `choices[d]`, and that fixes coordinate d. The other rows, `checks`, are
     sorted so that `starts[d]:starts[d + 1]` need no later coordinate, and cut the branch there.
     Returns the count, and whether the walk ended within `budget` nodes and the room in `found`.
-    `work` (3 rows) and `tried` are zeroed scratch space, one column a depth.
+    `work` (3 rows) and `tried` are zeroed scratch space, one column a depth. `work[2, 0]` is left
+    holding the number of products that the walk took.
     """
     last = len(factor) - 1
     x, norm, base = work[0], work[1], work[2]
-    count = depth = 0
+    count = depth = steps = 0
     while depth >= 0:
         if tried[depth] == choices.shape[1]:
             depth -= 1
@@ -51,12 +52,15 @@ def enumerate_shadows(
         if folded and coordinate < -TOLERANCE and norm[depth] < 1e-12:
             continue
         budget -= 1
+        steps += 1
         if budget < 0:
+            base[0] = steps
             return count, False
         x[depth] = coordinate
         fits = True
         for row in range(starts[depth], starts[depth + 1]):
             product = 0.0
+            steps += 1
             for j in range(depth + 1):
                 product += checks[row, j] * x[j]
             fits = False
@@ -68,6 +72,7 @@ def enumerate_shadows(
             continue
         if depth == last:
             if count == len(found):
+                base[0] = steps
                 return count, False
             for j in range(last + 1):
                 found[count, j] = x[j]
@@ -78,6 +83,7 @@ def enumerate_shadows(
         for j in range(depth):
             product += factor[depth, j] * x[j]
         norm[depth], base[depth], tried[depth] = total, product, 0
+    base[0] = steps
     return count, True
 
 
