@@ -22,7 +22,7 @@ INVALID, BAD_INPUT, OUR_FAILURE, INTERRUPTED = 1, 2, 3, 130
 TASKS = {
     "Check and study a code": ("verify", "info", "compare", "holes", "plot", "bundle"),
     "Get a known code": ("best", "list", "build", "records", "reproduce"),
-    "Look for a new code": ("search", "polish", "genealogy", "hunt", "campaign", "find"),
+    "Look for a new code": ("search", "train", "polish", "genealogy", "hunt", "campaign", "find"),
     "Prove an upper bound": ("bound",),
 }
 

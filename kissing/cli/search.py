@@ -28,6 +28,7 @@ _FIELDS = {
     **dict.fromkeys(("stop_at_bound", "from_nothing"), (bool,)),
     "settings": (dict,),
 }
+_SETTINGS = "corrector", "weights", "refit_after", "device"
 _STOPPED = {
     "bound": "it meets a proved upper bound",
     "target": "it meets the target",
@@ -79,7 +80,14 @@ def search(
         bool | None, _option("--from-nothing", _METHOD, "Give the optimiser no known codes.")
     ] = None,
     corrector: Annotated[
-        str | None, _option("--corrector", _METHOD, "none, random or learned.")
+        str | None, _option("--corrector", _METHOD, "none, bandit, trained, random or learned.")
+    ] = None,
+    weights: Annotated[
+        str | None, _option("--weights", _METHOD, "What `kissing train` has left.", "FILE")
+    ] = None,
+    refit_after: Annotated[
+        int | None,
+        _option("--refit-after", _METHOD, "Train on in this run, every so many episodes.", "N"),
     ] = None,
     core_cosines: Annotated[
         str | None, _option("--core-cosines", _METHOD, "A smaller set for cosines with the core.")
@@ -119,9 +127,7 @@ def search(
     flags = {name: value for name, value in locals().items() if value is not None}
     began = command_began()
     options = _with_cosine(_read_config(config)) if config else {}
-    changes: dict[str, Any] = {
-        name: flags[name] for name in ("corrector", "device") if name in flags
-    }
+    changes: dict[str, Any] = {name: flags[name] for name in _SETTINGS if name in flags}
     if core_cosines is not None:
         changes["core_cosines"] = [str(cosine) for cosine in parse_cosines(core_cosines)]
     settings = options.pop("settings", {}) | changes
@@ -178,7 +184,7 @@ def _read_config(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise InputError(f"cannot read {path} as TOML: {error}") from None
     options = {name.replace("-", "_"): value for name, value in table.items()}
-    for name in ("corrector", "device", "core_cosines"):
+    for name in (*_SETTINGS, "core_cosines"):
         if name in options and isinstance(options.setdefault("settings", {}), dict):
             options["settings"][name] = options.pop(name)
     for name, value in options.items():

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import astuple, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,11 +16,52 @@ from kissing.search.game.settings import GameSettings
 from kissing.search.game.spectral import fragments
 from kissing.search.game.tree import ClassStatistics, Tree
 
+if TYPE_CHECKING:
+    from kissing.search.trained.planner import Plan
+
 _FRAGMENTS_A_GAME, _LARGEST_DECOMPOSED, _MOST_CLASSES = 3, 3000, 4000
-_RANKS_BELOW, _LONGEST_QUEUE, _PLAIN_STARTS = 3, 8, 4
-_FOLLOW_UP, _VARYING = 0.5, 0.85
+RANKS_BELOW, _LONGEST_QUEUE, _PLAIN_STARTS = 3, 8, 4
+_FOLLOW_UP, _VARYING, _REMEMBERED_WORK = 0.5, 0.85, 5e6
 _VARIATIONS = ("symmetry", "symmetry", "symmetry", "symmetry", "core", "cap")
 _FOLLOW_UPS = ("up", "up", "up", "down", "core", "section")
+FROM_THE_ROOT = ("tree", "fresh", "ladder")
+"""The openings that need no banked code."""
+
+
+class Choice(NamedTuple):
+    """How to open an episode, and at which rank it ends."""
+
+    opening: str
+    rank: int
+    parent: Found | None = None
+    plan: Plan | None = None
+
+
+class News(NamedTuple):
+    """What a code meant to the bank, whose largest of that rank had the size `before`.
+
+    A `novel` code took a new place. A `record` is the largest, or the roomiest of the largest.
+    """
+
+    code: Found
+    before: int
+    novel: bool
+    record: bool
+
+
+class Guide(Protocol):
+    """Chooses the episodes of one arena in place of the fixed odds."""
+
+    def choose(self, arena: Arena, random: np.random.Generator) -> Choice: ...
+
+    def absorb(self, arena: Arena, episode: Episode, report: Report, news: list[News]) -> None: ...
+
+    def follow(self, arena: Arena) -> None:
+        """The bank has changed, and not by an episode."""
+
+    def state(self) -> dict[str, Any]: ...
+
+    def restore(self, state: dict[str, Any]) -> None: ...
 
 
 class Arena:
@@ -27,6 +69,7 @@ class Arena:
 
     A *game* is the life of one tree; its best code is then cut into the seeds of later games. An
     *era* is the life of the bank, which is emptied when it has stopped improving.
+    `cut_short` is the share of the recent `work` in episodes with too many candidates.
     """
 
     def __init__(self, index: int, space: Space, settings: GameSettings, start: Packed | None):
@@ -35,6 +78,8 @@ class Arena:
         self.root = space.origin() if start is None else start
         self.best = self.issued = self.era = self.game = self.early_backups = 0
         self.kinds: list[tuple[Found, int]] = []
+        self.guide: Guide | None = None
+        self.work, self.cut_short = 0, 0.0
         self._begin_era()
 
     def _begin_era(self) -> None:
@@ -68,17 +113,20 @@ class Arena:
         self.issued += 1
         if self.kinds and (variation := self._vary_a_kind(random)) is not None:
             return variation
-        opening, rank = self._choose(random)
+        guide = None if self._completing_the_start() else self.guide
+        opening, rank, parent, plan = guide.choose(self, random) if guide else self.choose(random)
         seed = int(random.integers(1 << 62))
-        episode = Episode(self.index, self.era, self.game, seed, opening, rank, self.root)
+        episode = Episode(
+            self.index, self.era, self.game, seed, opening, rank, self.root, plan=plan
+        )
         if self.settings.neighbouring_ranks:
-            ranks = range(max(1, self.dimension - _RANKS_BELOW), self.dimension + 1)
+            ranks = range(max(1, self.dimension - RANKS_BELOW), self.dimension + 1)
             episode = replace(episode, records={r: self.bank.best_size(r) for r in ranks})
         if opening == "tree":
             return self._traverse(episode)
-        if opening in ("fresh", "ladder"):
+        if opening in FROM_THE_ROOT:
             return replace(episode, pruned=self.pruned())
-        parent = self.bank.draw(_source(opening, rank), random)
+        parent = parent or self.bank.draw(source_rank(opening, rank), random)
         return replace(episode, parent=parent.packed, pruned=self.pruned())
 
     def add_kind(self, found: Found) -> None:
@@ -96,32 +144,36 @@ class Arena:
         opening, seed = openings[random.integers(len(openings))], int(random.integers(1 << 62))
         return Episode(self.index, self.era, self.game, seed, opening, found.rank, found.packed)
 
-    def _choose(self, random: np.random.Generator) -> tuple[str, int]:
-        """An opening and a rank. What has no parent in the bank yet starts from the root.
+    @property
+    def _from_root(self) -> str:
+        return "ladder" if self.settings.openings.get("ladder") else "fresh"
 
-        A user's start is first completed whole, before it is taken apart.
-        """
-        from_root = "ladder" if self.settings.openings.get("ladder") else "fresh"
-        if (
-            self.start is not None
-            and self.age < _PLAIN_STARTS
-            and self.settings.openings.get(from_root)
-        ):
-            return from_root, self.dimension
+    def _completing_the_start(self) -> bool:
+        """A user's start is first completed whole, before it is taken apart."""
+        early = self.start is not None and self.age < _PLAIN_STARTS
+        return early and bool(self.settings.openings.get(self._from_root))
+
+    def choose(
+        self, random: np.random.Generator, odds: Mapping[str, float] | None = None
+    ) -> Choice:
+        """An opening and a rank. What has no parent in the bank yet starts from the root."""
+        if self._completing_the_start():
+            return Choice(self._from_root, self.dimension)
         if self.follow_ups and random.random() < _FOLLOW_UP:
-            return self.follow_ups.pop()
-        names, weights = list(self.settings.openings), np.array([*self.settings.openings.values()])
+            return Choice(*self.follow_ups.pop())
+        odds = odds or self.settings.openings
+        names, weights = list(odds), np.array([*odds.values()])
         opening = names[random.choice(len(names), p=weights / weights.sum())]
         rank = self.dimension
-        if opening in ("tree", "fresh", "ladder"):
-            return opening, rank
+        if opening in FROM_THE_ROOT:
+            return Choice(opening, rank)
         if rank not in self.bank.shelves:
-            return from_root, rank
+            return Choice(self._from_root, rank)
         if self.settings.neighbouring_ranks and random.random() < 0.5:
-            rank = int(random.integers(max(1, rank - _RANKS_BELOW), rank + 2))
-        if _source(opening, rank) in self.bank.shelves:
-            return opening, rank
-        return "core", self.dimension
+            rank = int(random.integers(max(1, rank - RANKS_BELOW), rank + 2))
+        if source_rank(opening, rank) in self.bank.shelves:
+            return Choice(opening, rank)
+        return Choice("core", self.dimension)
 
     def _traverse(self, episode: Episode) -> Episode:
         """The paper's Traverse. A path into a pruned class is backed up at once, with its mean."""
@@ -144,12 +196,15 @@ class Arena:
         answers = [code for code in found if code.rank <= self.dimension]
         answer = max(reversed(answers), key=lambda code: code.size, default=None)
         self.best = max(self.best, answer.size if answer else 0)
+        self.work += round(report.work)
+        weight = min(1, report.work / min(self.work + 1, _REMEMBERED_WORK))
+        self.cut_short += weight * (report.cut_short - self.cut_short)
         if episode.era != self.era:
             return answer
         self.age += 1
-        for code in found:
-            if self.bank.put(code) and code.rank >= self.dimension - 2:
-                self._follow_up(code.rank)
+        news = [self._deposit(code) for code in found]
+        if self.guide is not None:
+            self.guide.absorb(self, episode, report, news)
         if final is not None and report.label:
             self._update_class(report.label, final.size)
         elif report.label:
@@ -161,13 +216,27 @@ class Arena:
             self._begin_era()
         return answer
 
+    def adopt(self, code: Found) -> None:
+        """Bank a code that no episode of this arena has found."""
+        self.best = max(self.best, code.size if code.rank <= self.dimension else 0)
+        self._deposit(code)
+        if self.guide is not None:
+            self.guide.follow(self)
+
+    def _deposit(self, code: Found) -> News:
+        before, known = self.bank.best_size(code.rank), self.bank.holds(code)
+        record = self.bank.put(code)
+        if record and code.rank >= self.dimension - 2:
+            self._follow_up(code.rank)
+        return News(code, before, not known and self.bank.holds(code), record)
+
     def _follow_up(self, rank: int) -> None:
         """A new record is soon tried one dimension up, one down, and with new cores."""
         self.last_gain = self.age
         if self.settings.neighbouring_ranks:
-            self.follow_ups = [(o, r) for o, r in self.follow_ups if _source(o, r) != rank]
+            self.follow_ups = [(o, r) for o, r in self.follow_ups if source_rank(o, r) != rank]
             for opening in _FOLLOW_UPS:
-                target = 2 * rank - _source(opening, rank)
+                target = 2 * rank - source_rank(opening, rank)
                 if self.settings.openings.get(opening) and 1 <= target <= self.dimension + 1:
                     self.follow_ups.append((opening, target))
 
@@ -205,6 +274,9 @@ class Arena:
     def state(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self._COUNTERS} | {
             "rules": self.space.rules.to_json(),
+            "work": self.work,
+            "cut_short": self.cut_short,
+            "guide": None if self.guide is None else self.guide.state(),
             "bank": self.bank.to_json(),
             "classes": {label: astuple(entry) for label, entry in self.classes.items()},
             "follow_ups": self.follow_ups,
@@ -219,6 +291,9 @@ class Arena:
         for name in self._COUNTERS:
             setattr(self, name, int(state[name]))
         self.bank.restore(state["bank"])
+        self.work, self.cut_short = int(state.get("work", 0)), float(state.get("cut_short", 0))
+        if self.guide is not None:
+            self.guide.restore(state["guide"])
         self.classes = {label: ClassStatistics(*row) for label, row in state["classes"].items()}
         self.follow_ups = [(opening, rank) for opening, rank in state["follow_ups"]]
         self.kinds = [(Found(*fields), uses) for fields, uses in state["kinds"]]
@@ -227,6 +302,6 @@ class Arena:
         self.game_best = None if state["game_best"] is None else Found(*state["game_best"])
 
 
-def _source(opening: str, rank: int) -> int:
+def source_rank(opening: str, rank: int) -> int:
     """The rank of the parent that an opening needs, to end at `rank`."""
     return rank + {"up": -1, "down": 1}.get(opening, 0)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from kissing.search.game.rules import Indices
 from kissing.search.game.settings import GameSettings
 
 if TYPE_CHECKING:
-    from kissing.search.game.filler import Filler
+    from kissing.search.game.filler import Filler, Sight
+    from kissing.search.trained.planner import Plan
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Episode:
     `era` and `game` tell the server whether its bank and its tree are still the same.
     `records` holds the bank's best size for each rank.
     `compile_ahead` shares the first compilation among the workers, and changes no result.
+    `plan` is what the trained Corrector has decided beforehand.
     """
 
     arena: int
@@ -40,6 +42,7 @@ class Episode:
     path: tuple[Action, ...] = ()
     records: Mapping[int, int] = field(default_factory=dict)
     compile_ahead: bool = False
+    plan: Plan | None = None
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,12 @@ class Found:
 
 @dataclass
 class Report:
-    """A result. `final` is None if the label was pruned. `action` is the tree's new edge."""
+    """A result. `final` is None if the label was pruned, or the episode `dropped`.
+
+    `action` is the tree's new edge. `work` is the Filler's count of what the episode cost.
+    `cut_short` says that there were too many candidates to enumerate.
+    `sights` are those of the trained Corrector, kept for training.
+    """
 
     label: str = ""
     final: Found | None = None
@@ -67,6 +75,10 @@ class Report:
     action: Action | None = None
     completes_core: bool = False
     trajectory: Trajectory = field(default_factory=list)
+    work: float = 0.0
+    dropped: bool = False
+    cut_short: bool = False
+    sights: Any = None
 
 
 def summarise(space: Space, position: Position, label: str = "") -> Found:
@@ -76,16 +88,22 @@ def summarise(space: Space, position: Position, label: str = "") -> Found:
 
 
 def play_episode(
-    episode: Episode, space: Space, settings: GameSettings, corrector: Corrector | None
+    episode: Episode,
+    space: Space,
+    settings: GameSettings,
+    corrector: Corrector | None,
+    watch: Callable[[Filler, Sight], None] | None = None,
 ) -> Report:
     """The paper's WorkerEpisode. It depends on nothing but its arguments."""
     from kissing.combinatorics.bit_graph import compile_tabu
-    from kissing.search.game.filler import Filler
+    from kissing.search.game.filler import Dropped, Filler
     from kissing.search.game.openings import Opener
 
     if episode.compile_ahead and settings.filler == "tabu":
         compile_tabu()
     filler = Filler(space, settings, np.random.default_rng(episode.seed))
+    filler.spend("episode")
+    filler.dials, filler.watch = episode.plan.dials if episode.plan else {}, watch
     opener, report = Opener(filler), Report()
     try:
         position = space.unpack(episode.parent)
@@ -105,8 +123,14 @@ def play_episode(
             if corrector is not None:
                 position = _correct(position, filler, corrector, report.trajectory)
             report.final = _appraise(episode, filler, position, report.label)
+    except Dropped:
+        report.dropped, report.label = True, ""
+        report.on_the_way = report.on_the_way or [
+            _appraise(episode, filler, lower, "") for lower in opener.on_the_way
+        ]
     except (np.linalg.LinAlgError, SingularCore):
-        return Report()  # A core that is flat, in floats or exactly: the episode proposes nothing.
+        report = Report()  # A core that is flat, in floats or exactly, proposes nothing.
+    report.work, report.cut_short = filler.work, filler.cut_short
     return report
 
 

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
 import numpy as np
 
 from kissing.combinatorics.bit_graph import BitGraph
@@ -17,13 +20,53 @@ _THINNING_CHOICES, _THINNING_SAMPLE, _ENUMERATE_AGAIN_BELOW = 12, 1500, 300
 _CONTACT_BLOCK = 4096
 _DENSE = 4.0
 
+PRICES = {
+    "episode": 1700.0,
+    "enumeration": 250.0,
+    "step": 0.018,
+    "candidate": 0.35,
+    "flag": 0.004,
+    "product": 0.012,
+    "graph": 550.0,
+    "edge": 0.0018,
+    "move": 0.0015,
+    "symmetry": 0.04,
+}
+"""What things cost, in about microseconds. Work is counted and not timed, so that runs repeat."""
+
+
+class Sight(NamedTuple):
+    """What is known at a `stage` of an episode, where it may be dropped.
+
+    `count` is that of the candidates, of the rows of a rollout, or of the raisers; `pool` holds
+    the candidates. `height` is a new core row's, squared, and `alike` raisers share it.
+    """
+
+    stage: str
+    position: Position
+    count: int = 0
+    pool: Floats | None = None
+    complete: bool = True
+    height: float = 0.0
+    alike: int = 0
+
+
+class Dropped(Exception):
+    """A `Filler.watch` has judged the episode not to be worth the rest of its work."""
+
 
 class Filler:
-    """Plays in one space, with one stream of random numbers."""
+    """Plays in one space, with one stream of random numbers.
+
+    A Corrector can fix some of the random choices in `dials`, and `watch` the stages of the play.
+    """
 
     def __init__(self, space: Space, settings: GameSettings, random: np.random.Generator) -> None:
         self.space, self.rules, self.settings, self.random = space, space.rules, settings, random
         self._touching = float(self.rules.cap) - FLAT
+        self.dials: Mapping[str, float] = {}
+        self.watch: Callable[[Filler, Sight], None] | None = None
+        self._spent, self.cut_short = 0.0, False
         self.backend = NumbaBackend()
         if settings.device is not None:
             from kissing.search.learning.torch_backend import TorchBackend
@@ -33,9 +76,26 @@ class Filler:
     def seed(self) -> int:
         return int(self.random.integers(1 << 62))
 
+    def dial(self, name: str, drawn: float) -> float:
+        """The Corrector's choice, if it has made one, or else the one that was drawn."""
+        return self.dials.get(name, drawn)
+
+    def gate(self, sight: Sight) -> None:
+        if self.watch is not None:
+            self.watch(self, sight)
+
+    def spend(self, item: str, amount: float = 1) -> None:
+        self._spent += PRICES[item] * amount
+
+    @property
+    def work(self) -> float:
+        """The cost so far, at `PRICES`."""
+        return float(self._spent + PRICES["step"] * self.backend.steps)
+
     def flag(self, points: Floats, greed: float) -> tuple[Indices, Indices]:
         """A random core, the denser the greater `greed`; and when each row enters its span."""
         size, width = points.shape
+        self.spend("flag", size * width * width)
         points = np.ascontiguousarray(points)
         core, levels = np.zeros(width, np.int64), np.full(size, -1)
         values = self.rules.values[: 0 if self.rules.any_core else None]
@@ -84,6 +144,7 @@ class Filler:
 
     def _heights(self, position: Position) -> Floats:
         assert self.space.shell is not None
+        self.spend("product", len(self.space.shell) * position.rank)
         shadows = self.space.shell @ np.linalg.qr(position.core.T)[0]
         return 1 - np.einsum("ij,ij->i", shadows, shadows)
 
@@ -96,6 +157,7 @@ class Filler:
         first = 0
         while first < len(position) and len(rows):
             points = position.points[first : first + 16 + first]
+            self.spend("product", len(rows) * len(points))
             rows = rows[self.backend.allowed(pool[rows], points, self.rules.windows).all(axis=1)]
             first += len(points)
         return rows
@@ -119,6 +181,9 @@ class Filler:
         found, complete = self.backend.shadows(
             frame, self.rules, closed, limit, budget, self.random
         )
+        self.cut_short |= closed and not complete
+        self.spend("enumeration")
+        self.spend("candidate", len(found))
         return found @ basis.T, complete
 
     def sample_action(self, position: Position, rank: int) -> Floats | None:
@@ -150,19 +215,23 @@ class Filler:
         levels, level_of, counts = np.unique(
             heights.round(7), return_inverse=True, return_counts=True
         )
-        merit = (counts, counts**2, levels**-3)[self.random.integers(3)]
+        merit = (counts, counts**2, levels**-3)[int(self.dial("height", self.random.integers(3)))]
         level = (merit * self.random.random(len(levels))).argmax()
         row = rows[self.random.choice(np.flatnonzero(level_of == level))]
-        return self.space.settle(position.with_core_row(row))
+        position = self.space.settle(position.with_core_row(row))
+        self.gate(Sight("raised", position, len(rows), height=levels[level], alike=counts[level]))
+        return position
 
     def _sparing(self, pool: Floats) -> int:
         """Of a few candidates, the one that rules out the fewest others."""
         rows = self.random.integers(len(pool), size=_THINNING_CHOICES)
         sample = pool[self.random.integers(len(pool), size=_THINNING_SAMPLE)]
+        self.spend("product", _THINNING_CHOICES * _THINNING_SAMPLE)
         spared = self.backend.allowed(sample, pool[rows], self.rules.windows).sum(axis=0)
         return int(rows[spared.argmax()])
 
     def _contacts(self, pool: Floats, points: Floats) -> Floats:
+        self.spend("product", len(pool) * len(points))
         counts = np.zeros(len(pool))
         for first in range(0, len(pool), _CONTACT_BLOCK):
             products = pool[first : first + _CONTACT_BLOCK] @ points.T
@@ -177,6 +246,7 @@ class Filler:
         """
         while True:
             pool, complete = self.candidates(position)
+            self.gate(Sight("pool", position, len(pool), pool, complete))
             enough = self.settings.pool if complete else min(_ENUMERATE_AGAIN_BELOW, len(pool) - 1)
             if len(pool) <= enough or not len(pool):
                 return position, pool
@@ -186,6 +256,7 @@ class Filler:
             while len(pool) > enough:
                 row = pool[[self._sparing(pool) if way == "sparing" else int(merits.argmax())]]
                 position = position.with_rows(row)
+                self.spend("product", 8 * len(pool))
                 fits = self.backend.allowed(pool, row, self.rules.windows)[:, 0]
                 pool, merits = pool[fits], merits[fits]
                 if way == "touching":
@@ -216,19 +287,28 @@ class Filler:
 
     def tabu(self, position: Position) -> Position:
         """Complete within the span by a rollout, and improve that by tabu search."""
-        way = "sparing" if self.random.random() < 0.5 else "touching"
+        way = "sparing" if self.dial("sparing", self.random.random() < 0.5) else "touching"
         position, pool = self._pool(position, way)
         if not len(pool):
             return position
         graph = BitGraph(pool, self.rules.windows)
-        samples = int(self.random.choice([1, 4, 16]))
+        samples = int(self.dial("samples", self.random.choice([1, 4, 16])))
         if samples == 1 and self.settings.device is not None:
             orders = self._orders(len(pool), self.settings.rollouts)
             start = max(self.backend.rollouts(pool, self.rules.windows, orders), key=len)
         else:
             start = graph.guided_rollout(samples, self.seed())
-        patience = min(self.settings.patience, 2 * len(pool))
-        return self.with_checked(position, pool[graph.tabu(start, patience, self.seed())])
+        self.spend("graph")
+        self.spend("edge", len(pool) * min(len(pool), samples * len(start)))
+        self.gate(Sight("rollout", position, len(start)))
+        return self.with_checked(position, pool[self.improve(graph, start)])
+
+    def improve(self, graph: BitGraph, start: Indices) -> Indices:
+        """Tabu search, with a patience that suits the graph."""
+        count = len(graph.weights)
+        patience = int(min(self.settings.patience, 2 * count) * self.dial("patience", 1))
+        self.spend("move", patience * (count + 512))
+        return graph.tabu(start, patience, self.seed())
 
     def fill(self, position: Position) -> Position:
         """Complete within the span, in the way that the settings name."""

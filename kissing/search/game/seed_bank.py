@@ -10,7 +10,7 @@ import numpy as np
 
 from kissing.search.game.episode import Found
 
-_PLACES, _PLACES_FAR_BELOW, _NEAR = 32, 3, 4
+PLACES, _PLACES_FAR_BELOW, _NEAR = 32, 3, 4
 _WEAR, _NOISE = 0.04, 0.02
 
 
@@ -28,6 +28,11 @@ class SeedBank:
     def best_size(self, rank: int) -> int:
         return max(self.shelves[rank])[0] if rank in self.shelves else 0
 
+    def holds(self, found: Found) -> bool:
+        """Whether a code of this size and moment is on its shelf."""
+        shelf = self.shelves.get(found.rank, {})
+        return any((found.size, found.moment, kind) in shelf for kind in (False, True))
+
     def put(self, found: Found) -> bool:
         """Whether the code is the largest of its rank, or the roomiest of the largest."""
         best = self.best_size(found.rank)
@@ -37,7 +42,7 @@ class SeedBank:
         roomier = found.room > (shelf[roomiest][0].room if roomiest in shelf else 0)
         if roomier:
             shelf[roomiest] = found, 0
-        while len(shelf) > (_PLACES if found.rank >= self.dimension - _NEAR else _PLACES_FAR_BELOW):
+        while len(shelf) > (PLACES if found.rank >= self.dimension - _NEAR else _PLACES_FAR_BELOW):
             del shelf[min(shelf)]
         return found.size > best or (found.size == best and roomier and roomiest in shelf)
 

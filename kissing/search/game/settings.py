@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -24,6 +25,8 @@ OPENINGS: Mapping[str, float] = {
     "symmetry": 14,
 }
 """The ways to open an episode, and how often each is taken by default."""
+
+CORRECTORS = ("none", "bandit", "trained", "random", "learned")
 
 _Settings = TypeVar("_Settings")
 
@@ -132,15 +135,27 @@ class GameSettings:
     prune_mean: float = 0.6
     prune_deviation: float = 0.05
     antipodal: bool = True
+    subsets: bool = True
     core_cosines: tuple[str, ...] | None = None
     device: str | None = None
     network: NetworkSettings = NetworkSettings()
     training: TrainingSettings = TrainingSettings()
+    weights: str | None = None
+    refit_after: int = 0
 
     def __post_init__(self) -> None:
-        _check_numbers(self, ("restart_after", "game_episodes", "prune_mean", "prune_deviation"))
+        _check_numbers(
+            self, ("restart_after", "game_episodes", "prune_mean", "prune_deviation", "refit_after")
+        )
         _check_choice("filler", self.filler, ("tabu", "rollout"))
-        _check_choice("corrector", self.corrector, ("none", "random", "learned"))
+        _check_choice("corrector", self.corrector, CORRECTORS)
+        if self.weights is not None:
+            if not isinstance(self.weights, str | os.PathLike):
+                raise InputError(f"weights must name a file, not {self.weights!r:.60}")
+            object.__setattr__(self, "weights", os.fspath(self.weights))
+        for name in ("weights", "refit_after"):
+            if getattr(self, name) and self.corrector != "trained":
+                raise InputError(f"{name} is for the corrector trained, not {self.corrector}")
         if not isinstance(self.openings, Mapping):
             raise InputError(f"openings must map names to weights, not {self.openings!r}")
         for name, weight in self.openings.items():
@@ -169,6 +184,7 @@ PRESETS: Mapping[str, Mapping[str, Any]] = {
         "training": {"hindsight_weight": 0},
         "openings": {"tree": 1},
         "neighbouring_ranks": False,
+        "subsets": False,
         "restart_after": 0,
         "game_episodes": 400,
     },
@@ -176,6 +192,7 @@ PRESETS: Mapping[str, Mapping[str, Any]] = {
         "corrector": "none",
         "openings": {"fresh": 1, "core": 4},
         "neighbouring_ranks": False,
+        "subsets": False,
         "prune_mean": 0,
     },
     "greedy": {
@@ -183,6 +200,7 @@ PRESETS: Mapping[str, Mapping[str, Any]] = {
         "corrector": "none",
         "openings": {"fresh": 1},
         "neighbouring_ranks": False,
+        "subsets": False,
         "prune_mean": 0,
     },
 }
@@ -192,6 +210,8 @@ def game_settings(strategy: str, changes: Mapping[str, Any]) -> GameSettings:
     """A preset with some fields changed. `network` is a table of fields, or "paper"."""
     _check_choice("strategy", strategy, tuple(PRESETS))
     values = {**PRESETS[strategy], **changes}
+    if changes.get("weights") or changes.get("refit_after"):
+        values["corrector"] = changes.get("corrector", "trained")
     for name in ("network", "training"):
         if isinstance(changes.get(name), Mapping):
             values[name] = {**PRESETS[strategy].get(name, {}), **changes[name]}

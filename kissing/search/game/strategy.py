@@ -21,9 +21,13 @@ from kissing.search.game.arena import Arena
 from kissing.search.game.correctors import Corrector, RandomCorrector
 from kissing.search.game.discovery import frequent_cosines, observed_cosines, progressions
 from kissing.search.game.episode import Episode, play_episode
-from kissing.search.game.positions import GramSpace, ShellSpace, Space
+from kissing.search.game.positions import GramSpace, Packed, ShellSpace, Space
 from kissing.search.game.rules import Rules
 from kissing.search.game.settings import GameSettings, game_settings
+from kissing.search.game.subsets import SideGames
+from kissing.search.trained.coach import Coach
+from kissing.search.trained.gate import Gate
+from kissing.search.trained.weights import Weights
 
 if TYPE_CHECKING:
     from kissing.search.learning.training import Learner
@@ -88,12 +92,18 @@ class GamePlayer:
     settings: GameSettings
     spaces: tuple[Space, ...]
     correctors: tuple[Corrector | None, ...]
+    weights: Weights | None = None
 
     def __call__(self, task: Episode | Exploration) -> Any:
         if isinstance(task, Exploration):
             return observed_cosines(task.dimension, task.cap, task.seed)
         space, corrector = self.spaces[task.arena], self.correctors[task.arena]
-        return play_episode(task, space, self.settings, corrector)
+        if task.plan is None or self.weights is None:
+            return play_episode(task, space, self.settings, corrector)
+        gate = Gate(self.weights, task)
+        report = play_episode(task, space, self.settings, corrector, gate)
+        report.sights = gate.sights()
+        return report
 
 
 class GameSearch:
@@ -102,16 +112,20 @@ class GameSearch:
     After a short trial of each, the k-th best arena gets a share of the episodes of 1 / k^2.
     """
 
-    def __init__(self, game: Game, problem: Problem) -> None:
+    def __init__(self, game: Game, problem: Problem, coach: Coach | None = None) -> None:
         self.name, self.game, self.problem = game.name, game, problem
         self.arenas: list[Arena] = []
         self.learners: dict[int, Learner] = {}
         self._player: GamePlayer | None = None
         _check_torch(game.settings)
+        self.coach = coach or Coach(game.settings, problem.seed)
         self._check_start()
         core = game.settings.core_cosines
         self.unexplored = not (core or problem.cosines or "inside" in game.inputs)
         self._exploring = False
+        narrowed = game.settings.subsets and not core and "inside" not in game.inputs
+        cosines = problem.cosines if narrowed else None
+        self.sides = SideGames(problem.dimension, tuple(cosines or ()), self._add_side)
         for rules in self._first_rules():
             self._add_arenas(rules)
         if not self.arenas:
@@ -175,13 +189,25 @@ class GameSearch:
             return
         packed = None if start is None else space.adopt(start)
         if start is None or packed is not None:
-            self.arenas.append(Arena(len(self.arenas), space, self.game.settings, packed))
-            self._player = None
+            self._open(space, packed)
+
+    def _add_side(self, cosines: tuple[Number, ...]) -> Arena:
+        rules = Rules(self.problem.dimension, cosines, cosines, max(cosines))
+        return self._open(GramSpace(rules.variants()[0] if self.game.settings.antipodal else rules))
+
+    def _open(self, space: Space, start: Packed | None = None) -> Arena:
+        arena = Arena(len(self.arenas), space, self.game.settings, start)
+        arena.guide, self._player = self.coach.guide(arena), None
+        self.arenas.append(arena)
+        return arena
+
+    def _full(self) -> list[Arena]:
+        return [arena for arena in self.arenas if not self.sides.holds(arena)]
 
     def settings(self) -> dict[str, Any]:
-        """The device is left out: a run can be resumed on another."""
+        """A run can be resumed on another device, and its checkpoint holds the weights."""
         settings = asdict(self.game.settings)
-        del settings["device"]
+        del settings["device"], settings["weights"]
         return json.loads(json.dumps(settings))
 
     def inputs(self) -> dict[str, SphericalCode]:
@@ -222,7 +248,7 @@ class GameSearch:
         if self._player is None:
             spaces = tuple(arena.space for arena in self.arenas)
             correctors = tuple(map(self._corrector, self.arenas))
-            self._player = GamePlayer(self.game.settings, spaces, correctors)
+            self._player = GamePlayer(self.game.settings, spaces, correctors, self.coach.weights)
         return self._player
 
     def task(self, random: np.random.Generator) -> Episode | Exploration:
@@ -230,9 +256,12 @@ class GameSearch:
             self._exploring = True
             cap = float(self.problem.max_cosine)
             return Exploration(self.problem.dimension, cap, int(random.integers(1 << 62)))
-        arena = min(self.arenas, key=lambda arena: arena.issued)
+        full = self._full()
+        if (side := self.sides.choose(full)) is not None:
+            return side.task(random)
+        arena = min(full, key=lambda arena: arena.issued)
         if arena.issued >= _TRIAL_EPISODES:
-            ranked = sorted(self.arenas, key=lambda a: (-a.best, len(a.space.rules.core)))
+            ranked = sorted(full, key=lambda a: (-a.best, len(a.space.rules.core)))
             shares = 1 / np.arange(1, len(ranked) + 1) ** 2
             arena = ranked[random.choice(len(ranked), p=shares / shares.sum())]
         second = sum(other.issued for other in self.arenas) == 1
@@ -247,11 +276,16 @@ class GameSearch:
             return Outcome()
         arena = self.arenas[task.arena]
         found = arena.absorb(task, result)
+        self.sides.account(arena, result.work, self._full())
         metrics = {}
         if result.trajectory and (metrics := self._learner(arena).add(result.trajectory, deadline)):
             self._player = None
+        if refitted := self.coach.refit(deadline):
+            metrics, self._player = refitted, None
         if found is None:
             return Outcome(metrics=metrics)
+        if self.sides.holds(arena):
+            arena, found = self.sides.feed(arena, found, self._full())
         fingerprint = f"{found.moment} {found.label}"
         on_new = partial(arena.add_kind, found) if found.size == self.upper_bound() else None
         build = partial(arena.space.code, found.packed)
@@ -260,15 +294,25 @@ class GameSearch:
     def state(self) -> dict[str, Any]:
         return {
             "unexplored": self.unexplored,
+            "sides": self.sides.state(),
+            "coach": self.coach.state(),
             "arenas": [arena.state() for arena in self.arenas],
             "learners": {str(index): learner.state() for index, learner in self.learners.items()},
         }
 
     def restore(self, state: dict[str, Any]) -> None:
         self.unexplored, self.arenas = bool(state["unexplored"]), []
-        for stored in state["arenas"]:
-            self._add_arena(Rules.from_json(stored["rules"]))
+        self.coach.restore(state.get("coach"))
+        sides = state.get("sides")
+        for index, stored in enumerate(state["arenas"]):
+            rules = Rules.from_json(stored["rules"])
+            if sides and any(index == game[0] for game in sides["games"]):
+                self._open(GramSpace(rules))
+            else:
+                self._add_arena(rules)
             self.arenas[-1].restore(stored)
+        if sides:
+            self.sides.restore(sides, self.arenas)
         for index, stored in state["learners"].items():
             self._learner(self.arenas[int(index)]).restore(stored)
         self._player = None

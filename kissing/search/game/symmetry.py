@@ -13,7 +13,7 @@ import numpy as np
 
 from kissing.combinatorics import orbit_labels
 from kissing.combinatorics.bit_graph import BitGraph
-from kissing.search.game.filler import Filler
+from kissing.search.game.filler import Filler, Sight
 from kissing.search.game.positions import FLAT, Position, locate
 from kissing.search.game.rules import Floats, Indices, within
 
@@ -28,26 +28,30 @@ def symmetric_refill(filler: Filler, parent: Position) -> Position | None:
     if len(parent) > _MOST_ROWS or parent.rank < 2 or not (rules.any_core or not rules.core):
         return None
     points = parent.points
-    if random.random() < 0.5:
+    filler.spend("symmetry", (len(points) * (1 + rules.folded)) ** 2)
+    if trim := filler.dial("trim", random.uniform(0.1, 0.9) if random.random() < 0.5 else 0):
         degrees = _contacts(points, rules.folded).sum(axis=1)
-        points = points[degrees >= np.quantile(degrees, random.uniform(0.1, 0.9))]
+        points = points[degrees >= np.quantile(degrees, trim)]
     if np.linalg.matrix_rank(points, FLAT) < parent.rank:
         return None
-    elements = islice(symmetries(points, rules.folded, random), int(random.integers(1, 3)))
+    generators = int(filler.dial("generators", random.integers(1, 3)))
+    elements = islice(symmetries(points, rules.folded, random), generators)
     group = [_random_power(element, random) for element in elements]
     if not group:
         return None
     labels = orbits_of_rows(points, group, rules.folded, random)
-    spanning = labels[filler.flag(points, float(random.choice([0, 1, 4])))[0]]
+    spanning = labels[filler.flag(points, float(filler.dial("greed", random.choice([0, 1, 4]))))[0]]
     for count in range(1, len(spanning) + 1):
         kept = points[np.isin(labels, spanning[:count])]
         if np.linalg.matrix_rank(kept, FLAT) == parent.rank:
             break
     core, _ = filler.flag(kept, 4.0)
     position = Position(np.vstack([kept[core], np.delete(kept, core, axis=0)]), len(core))
-    pool, _ = filler.candidates(position)
+    filler.gate(Sight("part", position))
+    pool, complete = filler.candidates(position)
     if not 0 < len(pool) <= _LARGEST_POOL:
         return None
+    filler.gate(Sight("orbits", position, len(pool), pool, complete))
     return _fill_with_orbits(filler, position, pool, group)
 
 
@@ -67,8 +71,9 @@ def _fill_with_orbits(
     if not 0 < len(names) <= filler.settings.pool:
         return None
     graph = BitGraph(pool, rules.windows, np.append(starts, len(pool)))
-    patience = min(filler.settings.patience, 2 * len(names))
-    chosen = graph.tabu(graph.guided_rollout(2, filler.seed()), patience, filler.seed())
+    filler.spend("graph")
+    filler.spend("edge", len(pool) * len(names))
+    chosen = filler.improve(graph, graph.guided_rollout(2, filler.seed()))
     return filler.with_checked(position, pool[np.isin(labels, names[chosen])])
 
 
