@@ -23,8 +23,16 @@ from kissing.constructions.classical.polytopes import (
 )
 from kissing.constructions.classical.roots import root_system
 from kissing.constructions.classical.shells import barnes_wall, leech_shell
+from kissing.constructions.designs.binary import biplane_code, fano_code
+from kissing.constructions.designs.duads import duad_code, duad_layers
 from kissing.constructions.fibers.examples import FiberInputs, fiber_inputs
+from kissing.constructions.fibers.pathway import BlockPathway, block_pathway, modulate
 from kissing.constructions.fibers.product import fiber_tensor_product
+from kissing.constructions.fibers.weighted import (
+    WeightedFiberInputs,
+    hexagon_code,
+    weighted_fiber_inputs,
+)
 from kissing.constructions.lifting.lens import leaning_heads, lens_configuration, lens_lift
 from kissing.constructions.lifting.lift import leech_lift
 from kissing.constructions.lifting.records import (
@@ -59,18 +67,25 @@ from kissing.geometry.binary import golay_code
 
 __all__ = [
     "Axis",
+    "BlockPathway",
     "FiberInputs",
     "Lattice",
     "Piece",
+    "WeightedFiberInputs",
     "affine_section",
     "antipodal_closure",
     "barnes_wall",
     "binary_embedding",
+    "biplane_code",
+    "block_pathway",
     "coxeter_todd_lattice",
     "cross_polytope",
     "disjoint_leech_subsets",
     "dodecahedron",
     "double_lift",
+    "duad_code",
+    "duad_layers",
+    "fano_code",
     "fi22_blocks",
     "fi22_code",
     "fiber_inputs",
@@ -81,6 +96,7 @@ __all__ = [
     "group_orbit",
     "hall_janko_code",
     "hermitian_code",
+    "hexagon_code",
     "hypercube",
     "icosahedron",
     "laminated_lattice",
@@ -100,6 +116,7 @@ __all__ = [
     "midpoint_configuration",
     "midpoint_replacement",
     "minimal_vectors",
+    "modulate",
     "nordstrom_robinson",
     "orthogonal_sum",
     "quarter_chain",
@@ -112,4 +129,5 @@ __all__ = [
     "subspace_section",
     "tensor_product",
     "union",
+    "weighted_fiber_inputs",
 ]

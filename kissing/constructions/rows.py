@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 Rows = NDArray[np.int64]
 
+CUBE_ROOTS = np.array([[2, 0], [-1, 1], [-1, -1]])
+"""The powers of a cube root of 1, where the pair (a, b) is (a + b sqrt(-3)) / 2."""
+
 
 def signed_blocks(blocks: Iterable[Sequence[int]], length: int, parity: int | None = None) -> Rows:
     """The rows with entries 1 and -1 on a block and 0 elsewhere.

@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 
-from kissing.constructions.rows import Rows, pair_roots, signed_blocks
+from kissing.constructions.rows import CUBE_ROOTS, Rows, pair_roots, signed_blocks
 from kissing.core import SphericalCode
 from kissing.errors import InputError
 from kissing.geometry.binary import reed_muller_code
@@ -15,7 +15,6 @@ from kissing.geometry.binary import reed_muller_code
 EISENSTEIN_FORM = (1, 3, 1, 3, 1, 3)
 """The form on three complex coordinates, where the pair (a, b) is (a + b sqrt(-3)) / 2."""
 
-_CUBE_ROOTS = np.array([[2, 0], [-1, 1], [-1, -1]])
 _TIMES_THETA = np.kron(np.eye(3, dtype=np.int64), [[0, 1], [-3, 0]])
 _LARGEST_RANK = 200
 
@@ -91,10 +90,10 @@ def e6_triangle_blocks() -> list[Rows]:
     With w a cube root of 1 and θ = sqrt(-3), the blocks are the θ w^a e_j, the (w^a, w^b, w^c)
     for each value of a + b + c modulo 3, and their negatives.
     """
-    blocks = [np.kron(np.eye(3, dtype=np.int64), _CUBE_ROOTS) @ _TIMES_THETA]
+    blocks = [np.kron(np.eye(3, dtype=np.int64), CUBE_ROOTS) @ _TIMES_THETA]
     for total in range(3):
         powers = [[a, b, (total - a - b) % 3] for a in range(3) for b in range(3)]
-        blocks.append(_CUBE_ROOTS[powers].reshape(9, 6))
+        blocks.append(CUBE_ROOTS[powers].reshape(9, 6))
     return [sign * block for block in blocks for sign in (1, -1)]
 
 
@@ -104,7 +103,7 @@ def e6_cross_polytopes() -> list[Rows]:
     One is spanned by (θ, 0, 0) and the three (1, w^a, w^2a). The map (x, y, z) -> (y, z, w x) has
     order 9, and carries it to the others.
     """
-    frame = np.vstack([_TIMES_THETA[0] * 2, *(_CUBE_ROOTS[[0, a, -a]].ravel() for a in range(3))])
+    frame = np.vstack([_TIMES_THETA[0] * 2, *(CUBE_ROOTS[[0, a, -a]].ravel() for a in range(3))])
     blocks = []
     for _ in range(9):
         blocks.append(np.vstack([frame, -frame]))
@@ -115,7 +114,7 @@ def e6_cross_polytopes() -> list[Rows]:
 
 def e6_turned_dual() -> Rows:
     """The 54 minimal vectors (w^a, -w^b, 0) of the dual of E6, turned by the factor sqrt(-3)."""
-    places = np.kron(np.eye(3, dtype=np.int64), _CUBE_ROOTS).reshape(3, 3, 6)
+    places = np.kron(np.eye(3, dtype=np.int64), CUBE_ROOTS).reshape(3, 3, 6)
     dual = [
         x - y for first, second in itertools.permutations(places, 2) for x in first for y in second
     ]
