@@ -1,9 +1,9 @@
 """Time and peak memory of `load` at 25,000 and 250,000 rows, beside `numpy.loadtxt`.
 
 Run `python benchmarks/reading.py`. With `beside CHECKOUT`, another checkout reads the same files in
-turn. These figures are CPU times, and leave out the imports. With `floats`, it times the whole of
-`kissing verify` on the Leech shell and on 31d238350k1 as floats, beside their exact files; and with
-`gram`, on Gram matrices of 16,000 rows. Each figure comes from a process of its own.
+turn. These figures are the least CPU time of three, without the imports. With `floats`, it times
+all of `kissing verify` on the Leech shell and on 31d238350k1 as floats, beside their exact files;
+and with `gram`, on Gram matrices of 16,000 rows. Each figure comes from a process of its own.
 """
 
 import json
@@ -58,6 +58,10 @@ def child(*arguments: str, checkout: str | None = None) -> str:
     return subprocess.check_output(command, text=True, env=environment)
 
 
+def figures(reader: str, path: str, checkout: str | None) -> list[float]:
+    return [float(word) for word in child("measure", reader, path, checkout=checkout).split()]
+
+
 def reading(folder: str, checkout: str | None = None) -> None:
     child("write_files", folder)
     print(f"{'':32}" + "".join(f"{size:>14,} rows" for size in SIZES) + "   ratios")
@@ -70,13 +74,15 @@ def reading(folder: str, checkout: str | None = None) -> None:
         ("decimal CSV, recognised", "load", "csv"),
         ("float64 .npy, recognised", "load", "npy"),
     ]:
-        outputs = [child("measure", reader, f"{folder}/{size}.{suffix}") for size in SIZES]
-        small, large = ([float(word) for word in output.split()] for output in outputs)
+        jobs = [(size, None) for size in SIZES] + [(SIZES[1], checkout)] * bool(checkout)
+        rounds = [
+            [figures(reader, f"{folder}/{size}.{suffix}", where) for size, where in jobs]
+            for _ in range(3)
+        ]
+        small, large, *other = map(min, zip(*rounds, strict=True))
         cells = "".join(f"{seconds:9.2f} s {mb:4.0f} MB" for seconds, mb in (small, large))
         cells += f"   {large[0] / small[0]:.1f}, {large[1] / max(small[1], 1):.1f}"
-        if checkout:
-            other = child("measure", reader, f"{folder}/{SIZES[1]}.{suffix}", checkout=checkout)
-            seconds, megabytes = map(float, other.split())
+        for seconds, megabytes in other:
             cells += f"   beside {seconds:.2f} s {megabytes:.0f} MB: {large[0] / seconds:.2f}"
         print(f"{label:32}{cells}")
 
