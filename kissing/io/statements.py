@@ -47,6 +47,8 @@ _KINDS = {
     "radicand": "radicand|sqrt|root|field|ring",
     "antipodal": "(?:is)?antipodal",
     "complex": "(?:is)?complex",
+    "closure": r"(?:add|include|with|upto|apply|all|take)(?:all)?(?:negat|antipod|sign|perm)\w*"
+    "|symmetri[sz]e|mirror|negate|plusminus",
     "shape": "shape",
 }
 _NEAR_MISSES = {"maxcosine": "cosine", "claim": "cosine", "minangle": "angle", "form": "form"}
@@ -327,7 +329,7 @@ def _may_act(kind: str, value: Any, entries: Entries) -> bool:
     floats = floats_of(value) if kind in ("factor", "shift") else None
     if floats is not None:
         return bool((floats <= 0).any() if kind == "factor" else floats.any())
-    return kind == "complex" and is_set
+    return kind in ("complex", "closure") and is_set
 
 
 def _are_axes(names: tuple[str, ...]) -> bool:

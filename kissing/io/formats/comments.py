@@ -67,7 +67,7 @@ class Text:
     def plain(self) -> str:
         """Bare, with lines that were broken by a backslash joined, and the numbers respelled."""
         text = _CONTINUED.sub(_joined, self.bare) if has_any(self.bare, "\\\n") else self.bare
-        return respelled(_LATEX_FRAME.sub("", text) if has_any(text, "\\begin") else text)
+        return respelled(_LATEX_FRAME.sub(_unframed, text) if has_any(text, "\\begin") else text)
 
     def contents(self) -> Contents:
         """Contents that hold the comments, and nothing else so far."""
@@ -125,6 +125,23 @@ class LineCounter:
             self._line -= self._text.count("\n", position, self._position)
         self._position = position
         return self._line
+
+
+def _unframed(frame: re.Match[str]) -> str:
+    """Nothing. What stands outside a matrix must not come to touch its first or last entry."""
+    text = frame.string
+    before = text[max(0, frame.start() - 200) : frame.start()].rpartition("\n")[2]
+    after = text[frame.end() : frame.end() + 200].partition("\n")[0]
+    before, after = (_LATEX_FRAME.sub("", side).strip() for side in (before, after))
+    outside = after.strip(".,;") if "\\end" in frame[0] else ""
+    if "\\begin" in frame[0] and after and not before.endswith(("=", ":")):
+        outside = before
+    if outside:
+        raise InputError(
+            f"line {LineCounter(text).at(frame.start())}: {limits.quoted(outside)} may act on "
+            "the matrix beside it, and is not understood"
+        )
+    return ""
 
 
 def _joined(match: re.Match[str]) -> str:

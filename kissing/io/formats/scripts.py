@@ -44,6 +44,7 @@ _CUT = re.compile(
 _LOOSE_OPERATOR = re.compile(r"[*/@^.+~'&|]|.*[-+*/@^&\u00b1]$", re.DOTALL)
 _HARMLESS = re.compile(r"(?:import|from) |[!@]\w|[-=_*]{3}|\w+ ?= ?[-+]$")
 _CONTROL = re.compile(r"(?:for|if|elif|while|assert) ")
+_LOOP = re.compile(r"\s*+for (?:\w++, ?)?(\w++) in (?:enumerate\()?(\w++)")
 _IDENTIFIER = re.compile(r"(?<![\w.])[A-Za-z_]\w*+")
 _STRING = re.compile(r""""[^"\n]*+"|'[^'\n]*+'""")
 _EQUALS = re.compile(r"(?<![=!<>])=(?!=)|<-")
@@ -106,6 +107,7 @@ class _Script:
         self.name = ""  # of the run, or of a value that is still to come
         self.waiting: Remark | None = None
         self.parameters: tuple[int, set[str]] = (0, set())
+        self.looped: dict[str, str] = {}  # The array whose rows a loop's variable stands for.
 
     def read(self) -> Contents:
         for span, goes_on in self._statements():
@@ -144,6 +146,8 @@ class _Script:
         line = self.literals.lines.at(span.start)
         target = _TARGET.match(self.text, span.start, span.end)
         assert target is not None
+        if loop := _LOOP.match(self.text, span.start, span.end):
+            self.looped[loop[1]] = loop[2]
         if target["shape"] and not target["declared"]:
             self._code(span, line)
             return
@@ -304,6 +308,8 @@ class _Script:
             used = set(_IDENTIFIER.findall(bare)) - set(re.findall(r"^return (\w+)$", bare))
         elif loop := re.match(r"for (\w+) in (\w+)", bare):
             changed.add(loop[1])
+        if not re.match(r"\w++\s*+=|for ", bare):
+            changed |= {self.looped[name] for name in changed & self.looped.keys()}
         for name in (changed | used) - self.parameters[1]:
             known = self.contents.changes.get(name)
             is_defined = name in self.found or name == self.name

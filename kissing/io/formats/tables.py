@@ -56,6 +56,9 @@ class Lines:
         lines = (_QUOTED_LINE.sub(r"\1", text) if '"' in text else text).split("\n")
         self.numbers = [at for at, line in enumerate(lines, first_line) if line.strip(_FILLER)]
         self.lines = [lines[number - first_line] for number in self.numbers]
+        if len(self.lines) == 1 and "&" in text:  # LaTeX may have all its rows on one line.
+            self.lines = self.lines[0].strip().removesuffix("\\\\").split("\\\\")
+            self.numbers *= len(self.lines)
         if len(self.lines) < len(lines):
             for number in sorted(set(range(first_line, first_line + len(lines))) - {*self.numbers}):
                 self._skip_rule(lines[number - first_line].strip(_SPACE), number)
