@@ -8,7 +8,7 @@ them all. The scheme is McKay's, with cosines in place of a graph. Every map fou
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -57,8 +57,11 @@ class _Step:
 class _Tree:
     """The colourings of one code that individualising points leads to."""
 
-    def __init__(self, colouring: Colouring, allowance: Allowance) -> None:
+    def __init__(self, colouring: Colouring, allowance: Allowance, known: Colours | None) -> None:
         self.colouring, self.allowance, self.size = colouring, allowance, colouring.size
+        self.start = colouring.start.copy()
+        if known is not None:
+            self.start[: self.size] += known
 
     def _refined(self, colours: Colours) -> Colours:
         self.allowance.check_time()
@@ -70,7 +73,7 @@ class _Tree:
     def first_path(self) -> list[_Step]:
         """Refine until nothing splits, individualise a point of the rarest colour, and repeat."""
         path: list[_Step] = []
-        colours = self.colouring.start
+        colours = self.start
         while True:
             checksums, count = [], count_colours(colours)
             while (finer_count := count_colours(finer := self._refined(colours))) > count:
@@ -127,10 +130,13 @@ def _individualised(colours: Colours, point: int) -> Colours:
 
 
 def search_symmetries(
-    code: SphericalCode, pattern: Pattern | None, allowance: Allowance
+    code: SphericalCode, pattern: Pattern | None, allowance: Allowance, known: Colours | None = None
 ) -> tuple[list[Permutation], int]:
-    """Generators of the group that keeps the code and the pattern, and its order."""
-    tree = _Tree(colourings([code], pattern)[0], allowance)
+    """Generators of the group that keeps the code and the pattern, and its order.
+
+    `known` colours, which every symmetry must keep, shorten the search.
+    """
+    tree = _Tree(colourings([code], pattern)[0], allowance, known)
     basis = spanning_points(code)
 
     path = tree.first_path()
@@ -165,13 +171,17 @@ def search_symmetries(
 
 
 def search_isometry(
-    source: SphericalCode, target: SphericalCode, allowance: Allowance
+    source: SphericalCode,
+    target: SphericalCode,
+    allowance: Allowance,
+    known: Sequence[Colours | None] = (None, None),
 ) -> Permutation | None:
     """Where some isometry sends each point of `source`, or None if there is no isometry."""
-    first, second = (_Tree(colouring, allowance) for colouring in colourings([source, target]))
+    pairs = zip(colourings([source, target]), known, strict=True)
+    first, second = (_Tree(colouring, allowance, colours) for colouring, colours in pairs)
     basis = spanning_points(source)
     return second.match(
-        second.colouring.start,
+        second.start,
         first.first_path(),
         lambda permutation: preserves_cosines(source, target, permutation, basis),
     )

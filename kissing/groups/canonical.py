@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,6 +15,7 @@ from kissing.errors import VerificationError
 from kissing.exact import ExactArray, Number, row_products
 from kissing.groups.backtrack import Allowance, search_isometry
 from kissing.groups.gram_graph import MOST_POINTS, GramGraph, OutOfReach, cosine_labels
+from kissing.groups.hashing import Colours
 from kissing.groups.linear import linear_map, preserves_cosines, require_code, spanning_points
 from kissing.groups.symmetry_group import DEAD_ENDS_BEFORE_BLISS, require_distinct_points
 
@@ -61,7 +63,7 @@ def _signed_squares(code: SphericalCode, labels: NDArray[np.integer]) -> tuple[N
     return tuple(square / norm for square, norm in zip(squares, norms, strict=True))
 
 
-def _digest_text(value: Number) -> str:
+def digest_text(value: Number) -> str:
     """Text that depends on the number alone, and not on the field in which it was computed."""
     return str(value) if value.is_rational else f"~{math.floor(value * 2**_KEY_BITS)}"
 
@@ -80,7 +82,7 @@ def canonical_form(code: SphericalCode) -> CanonicalForm:
     squares = _signed_squares(code, labels)
     width = np.dtype(np.min_scalar_type(len(squares))).newbyteorder("<")
     table = labels[order].take(order, axis=1).astype(width)
-    digest = hashlib.sha256(" ".join([str(code.size), *map(_digest_text, squares), ""]).encode())
+    digest = hashlib.sha256(" ".join([str(code.size), *map(digest_text, squares), ""]).encode())
     digest.update(table.tobytes())
     order.flags.writeable = table.flags.writeable = False
     return CanonicalForm(f"{KEY_VERSION}-{digest.hexdigest()}", order, table, squares)
@@ -127,13 +129,23 @@ def isometry(
     require_distinct_points(require_code(target, "target"))
     if (source.size, source.dimension) != (target.size, target.dimension):
         return None
+    permutation = matching(source, target, seconds)
+    return None if permutation is None else Isometry(source, target, permutation)
+
+
+def matching(
+    source: SphericalCode,
+    target: SphericalCode,
+    seconds: float | None,
+    known: Sequence[Colours | None] = (None, None),
+) -> NDArray[np.int32] | None:
+    """The permutation of `isometry`, for codes of one size that may have `known` colours."""
     small = source.size <= MOST_POINTS
     allowance = Allowance(seconds, DEAD_ENDS_BEFORE_BLISS if small else None)
     try:
-        permutation = search_isometry(source, target, allowance)
+        return search_isometry(source, target, allowance, known)
     except OutOfReach:
         if not small:
             raise
         allowance.check_time()
-        permutation = _canonical_match(source, target)
-    return None if permutation is None else Isometry(source, target, permutation)
+        return _canonical_match(source, target)

@@ -18,6 +18,7 @@ from kissing.errors import InputError
 from kissing.exact import ExactArray
 from kissing.groups.backtrack import Allowance, search_symmetries
 from kissing.groups.gram_graph import MOST_POINTS, GramGraph, OutOfReach, cosine_labels
+from kissing.groups.hashing import Colours
 from kissing.groups.linear import (
     induced_permutation,
     linear_map,
@@ -79,7 +80,7 @@ class SymmetryGroup(PermutationGroup):
         """Search for the symmetries that keep the pattern, so that its orbit is never listed."""
         if self.order <= _SMALL_GROUP:
             return super()._pattern_stabiliser(pattern)
-        keeping = self._subgroup(*_symmetries(self.code, pattern, None))
+        keeping = self._subgroup(*symmetries(self.code, pattern, None))
         if self.order == self._whole_order:
             return keeping
         if keeping.order > self.order:
@@ -95,14 +96,17 @@ def require_distinct_points(code: SphericalCode) -> None:
             raise InputError(f"points {first[key]} and {index} of the code are the same")
 
 
-def _symmetries(
-    code: SphericalCode, pattern: Pattern | None, seconds: float | None
+def symmetries(
+    code: SphericalCode,
+    pattern: Pattern | None,
+    seconds: float | None,
+    known: Colours | None = None,
 ) -> tuple[NDArray[np.int32], int]:
     """Generators and order: by our search, or by bliss where the colours tell too little."""
     small = code.size <= MOST_POINTS
     allowance = Allowance(seconds, DEAD_ENDS_BEFORE_BLISS if small else None)
     try:
-        generators, order = search_symmetries(code, pattern, allowance)
+        generators, order = search_symmetries(code, pattern, allowance, known)
     except OutOfReach:
         if not small:
             raise
@@ -124,6 +128,6 @@ def automorphism_group(code: SphericalCode, *, seconds: float | None = None) -> 
     (1152, 1)
     """
     trivial = SymmetryGroup(code, [])
-    group = trivial._subgroup(*_symmetries(code, None, seconds))
+    group = trivial._subgroup(*symmetries(code, None, seconds))
     group._whole_order = group.order
     return group
