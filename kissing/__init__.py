@@ -14,10 +14,12 @@ if TYPE_CHECKING:
     from kissing.core import GramMatrix, Problem, SphericalCode, Strategy, Verdict, verify
     from kissing.io import save
     from kissing.loading import load
+    from kissing.spaces import ConfigurationSpace
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "ConfigurationSpace",
     "GramMatrix",
     "HypothesisError",
     "InputError",
@@ -37,7 +39,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """Load each name and subpackage on first use, so that the command line starts quickly."""
     if name in __all__ and name != "catalog":
-        home = {"load": "loading", "save": "io"}.get(name, "core")
+        home = {"load": "loading", "save": "io", "ConfigurationSpace": "spaces"}.get(name, "core")
         return getattr(import_module(f"kissing.{home}"), name)
     if name.isidentifier() and not name.startswith("_") and find_spec(f"kissing.{name}"):
         return import_module(f"kissing.{name}")
