@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from kissing.search.orbit.groups import Subgroup
+from kissing.search.orbit.groups import Product, Subgroup, compose
 from kissing.search.orbit.walk import Packing, Step
 
 _CAPACITY = 400
@@ -78,10 +78,12 @@ class Archive:
         held = [[_fields(entry.packing), entry.visits] for entry in self._held.values()]
         return {"steps": self._steps, "best": _fields(self.best), "held": held}
 
-    def restore(self, state: dict[str, Any]) -> None:
+    def restore(self, state: dict[str, Any], product: Product = compose) -> None:
         """Take up what `state` returned."""
-        self._steps, self.best = int(state["steps"]), _packing(state["best"])
-        entries = [_Held(_packing(fields), int(visits)) for fields, visits in state["held"]]
+        self._steps, self.best = int(state["steps"]), _packing(state["best"], product)
+        entries = [
+            _Held(_packing(fields, product), int(visits)) for fields, visits in state["held"]
+        ]
         self._held = {(len(held.packing.group), held.packing.orbits): held for held in entries}
 
 
@@ -90,9 +92,9 @@ def _fields(packing: Packing) -> list[Any]:
     return [generators, packing.vertices, packing.weight, packing.orbits, packing.lineage]
 
 
-def _packing(fields: list[Any]) -> Packing:
+def _packing(fields: list[Any], product: Product) -> Packing:
     generators, vertices, weight, orbits, lineage = fields
     group = Subgroup.trivial(generators.shape[1])
     for generator in generators:
-        group = group.joined(generator)
+        group = group.joined(generator, product)
     return Packing(group, vertices, weight, orbits, tuple(Step(*step) for step in lineage))

@@ -6,8 +6,9 @@ of random a and b, two have a H a^-1 = b H b^-1, and then b^-1 a normalises H.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,13 +17,22 @@ from kissing.combinatorics.kernels import random_below
 from kissing.compiling import njit
 
 Permutations = NDArray[np.int32]
+Product = Callable[[Permutations, Permutations], Permutations]
 
 _POWERS = 6  # How many powers of an element have their fixed points counted.
 
 
+def compose(first: Permutations, second: Permutations) -> Permutations:
+    """Return the permutation `first`, or each of its rows, followed by `second`."""
+    return second[first]
+
+
 @dataclass(frozen=True)
 class Subgroup:
-    """A permutation group, as rows: its `generators` and all its `elements`, the identity first."""
+    """A group, as rows: its `generators` and all its `elements`, the identity first.
+
+    The rows are permutations, unless the methods are given another `product`.
+    """
 
     generators: Permutations
     elements: Permutations
@@ -35,8 +45,13 @@ class Subgroup:
     def __len__(self) -> int:
         return len(self.elements)
 
-    def joined(self, element: Permutations) -> "Subgroup":
-        """Return the group that this one generates with `element`, coset by coset."""
+    def joined(
+        self, element: Permutations, product: Product = compose, most: float = math.inf
+    ) -> "Subgroup":
+        """Return the group that this one generates with `element`, coset by coset.
+
+        If its order is above `most`, return this one.
+        """
         known = {member.tobytes() for member in self.elements}
         if element.tobytes() in known:
             return self
@@ -44,18 +59,34 @@ class Subgroup:
         cosets = [self.elements]
         for coset in cosets:
             for generator in generators:
-                if generator[coset[0]].tobytes() not in known:
-                    cosets.append(generator[coset])
+                if product(coset[0], generator).tobytes() not in known:
+                    if (len(cosets) + 1) * len(self) > most:
+                        return self
+                    cosets.append(product(coset, generator))
                     known.update(member.tobytes() for member in cosets[-1])
         return Subgroup(generators, np.vstack(cosets))
 
-    def shrunk(self, random: np.random.Generator) -> "Subgroup":
+    def shrunk(self, random: np.random.Generator, product: Product = compose) -> "Subgroup":
         """Return a random proper subgroup, usually a large one. The trivial group stays itself."""
-        group = Subgroup.trivial(self.elements.shape[1])
+        group = Subgroup(self.generators[:0], self.elements[:1])
         for index in random.integers(len(self), size=random.integers(3, 12)):
-            if len(larger := group.joined(self.elements[index])) < len(self):
+            if len(larger := group.joined(self.elements[index], product)) < len(self):
                 group = larger
         return group
+
+
+class Sampler(Protocol):
+    """A large group whose elements are rows of `degree` numbers, the identity being 0, 1, 2..."""
+
+    degree: int
+
+    def product(self, first: Permutations, second: Permutations) -> Permutations:
+        """Return the element `first`, or each of its rows, followed by `second`."""
+
+    def enlargements(
+        self, group: Subgroup, most: int, random: np.random.Generator
+    ) -> Iterator[Subgroup]:
+        """Yield random groups of order at most `most` that properly contain `group`."""
 
 
 class SubgroupSampler:
@@ -69,6 +100,8 @@ class SubgroupSampler:
         samples: How many random elements of each factor to keep. Normalisers are found reliably in
             factors whose order is up to about the square of this.
     """
+
+    product = staticmethod(compose)
 
     def __init__(self, factors: Sequence[Permutations], samples: int = 16384) -> None:
         state = np.zeros(1, dtype=np.uint64)

@@ -11,6 +11,7 @@ from kissing.core.embedding import unit_vectors
 from kissing.errors import InputError
 from kissing.exact import concatenate
 from kissing.groups import automorphism_group
+from kissing.runs import Outcome
 from kissing.search.orbit.groups import Permutations, Subgroup, SubgroupSampler
 from kissing.search.orbit.walk import Packing, Vertices
 
@@ -32,10 +33,7 @@ class PointPool:
     def __init__(
         self, code: SphericalCode, problem: Problem, generators: Permutations | None = None
     ) -> None:
-        if code.dimension > problem.dimension:
-            raise InputError(
-                f"the pool spans {code.dimension} dimensions, more than {problem.dimension}"
-            )
+        check_span(code, problem)
         self.code = code
         self._units = unit_vectors(code.rays, code.form)
         self._bound = float(problem.max_cosine)
@@ -47,19 +45,11 @@ class PointPool:
 
     @cached_property
     def sampler(self) -> SubgroupSampler:
-        samples = int(np.clip((1 << 23) // self.code.size, 32, 16384))
-        return SubgroupSampler([self._generators], samples)
+        return SubgroupSampler([self._generators], samples_for(self.code.size))
 
     def vertices_of(self, start: SphericalCode) -> Vertices:
         """Return the rows of the pool that are the points of `start`."""
-        if start.ambient_dimension != self.code.ambient_dimension or start.form != self.code.form:
-            raise InputError("the start must have the coordinates and the form of the pool")
-        both = unit_vectors(concatenate([start.rays, self.code.rays]), start.form)
-        rows = np.array([(both[start.size :] @ point).argmax() for point in both[: start.size]])
-        cosines = (both[: start.size] * both[start.size + rows]).sum(axis=1)
-        if cosines.min() < 1 - _TOLERANCE:
-            raise InputError(f"point {cosines.argmin()} of the start is not in the pool")
-        return np.unique(rows).astype(np.int32)
+        return vertices_of(start, self.code)
 
     def pack(
         self, group: Subgroup, start: Vertices, effort: float, random: np.random.Generator
@@ -90,15 +80,56 @@ class PointPool:
         return Packing(group, vertices, len(vertices), free)
 
     def kick(self, vertices: Vertices, effort: float, random: np.random.Generator) -> Vertices:
-        """Drop the third of the points that are nearest to a random one."""
-        if not len(vertices):
-            return vertices
-        cosines = self._units[vertices] @ self._units[random.choice(vertices)]
-        return np.sort(
-            vertices[np.argsort(cosines.round(6), kind="stable")[: 2 * len(vertices) // 3]]
-        )
+        return without_cap(vertices, self._units[vertices], random)
 
     def _conflict(self, cosines: NDArray[np.floating]) -> NDArray[np.bool_]:
         if not self._cosines:
             return cosines > self._bound + _TOLERANCE
         return np.all([np.abs(cosines - value) > _TOLERANCE for value in self._cosines], axis=0)
+
+
+def samples_for(size: int) -> int:
+    """Return how many random permutations of so many points a pool holds."""
+    return int(np.clip((1 << 23) // size, 32, 16384))
+
+
+def check_span(pool: SphericalCode, problem: Problem) -> None:
+    """Refuse a pool whose subsets might not fit in the problem's dimension."""
+    if pool.dimension > problem.dimension:
+        raise InputError(
+            f"the pool spans {pool.dimension} dimensions, more than {problem.dimension}"
+        )
+
+
+def vertices_of(start: SphericalCode, pool: SphericalCode) -> Vertices:
+    """Return the rows of `pool` that are the points of `start`."""
+    if start.ambient_dimension != pool.ambient_dimension or start.form != pool.form:
+        raise InputError("the start must have the coordinates and the form of the pool")
+    both = unit_vectors(concatenate([start.rays, pool.rays]), start.form)
+    rows = np.array([(both[start.size :] @ point).argmax() for point in both[: start.size]])
+    cosines = (both[: start.size] * both[start.size + rows]).sum(axis=1)
+    if cosines.min() < 1 - _TOLERANCE:
+        raise InputError(f"point {cosines.argmin()} of the start is not in the pool")
+    return np.unique(rows).astype(np.int32)
+
+
+def subset_outcome(pool: SphericalCode, packing: Packing) -> Outcome:
+    """Return a packing of the points of `pool`, as the engine takes it."""
+    if not packing.weight:
+        return Outcome()
+    provenance = {"subgroup_order": len(packing.group), "lineage": packing.lineage}
+    return Outcome(
+        packing.weight,
+        lambda: pool.subcode(packing.vertices).replace(name=None, provenance=provenance),
+        f"{len(packing.group)} {packing.orbits}",
+    )
+
+
+def without_cap(
+    vertices: Vertices, points: NDArray[np.float64], random: np.random.Generator
+) -> Vertices:
+    """Drop the third of the vertices whose `points` are nearest to a random one of them."""
+    if not len(vertices):
+        return vertices
+    cosines = points @ points[random.choice(len(vertices))]
+    return np.sort(vertices[np.argsort(cosines.round(6), kind="stable")[: 2 * len(vertices) // 3]])

@@ -14,13 +14,16 @@ from kissing.constructions.midpoint.recipes import STORED_DIMENSIONS
 from kissing.core import Problem, SphericalCode
 from kissing.errors import InputError, VerificationError
 from kissing.exact import number
+from kissing.groups import automorphism_group
 from kissing.runs import Outcome, Player, RunOptions, Search, SearchResult, run_search
 from kissing.search.orbit.archive import Archive
+from kissing.search.orbit.inside import EFFORT, Symmetries, TowerSearch
 from kissing.search.orbit.midpoints import MidpointSearch
-from kissing.search.orbit.points import PointPool
+from kissing.search.orbit.points import PointPool, check_span, samples_for, subset_outcome
 from kissing.search.orbit.walk import Packing, Step, advance, origin
 
 _SETTINGS = ("effort", "tails", "below")
+_BIRTHDAY_REACH = 100  # About the least order of a normaliser that is worth finding.
 
 
 class OrbitSearch:
@@ -49,7 +52,7 @@ class OrbitSearch:
         *,
         inside: SphericalCode | None = None,
         start: SphericalCode | None = None,
-        effort: int = 24,
+        effort: int = EFFORT,
         tails: str | Sequence[str] = (),
         below: bool = False,
     ) -> None:
@@ -74,7 +77,7 @@ class OrbitSearch:
     def search(self, problem: Problem) -> Search:
         """The episodes of this strategy for a problem, as `run_search` takes them."""
         if self.inside is not None:
-            return SubsetSearch(PointPool(self.inside, problem), problem, self.start, self.effort)
+            return self._subset_search(self.inside, problem)
         is_kissing = problem.max_cosine == number("1/2") and problem.cosines is None
         if not is_kissing or problem.dimension not in STORED_DIMENSIONS:
             raise InputError(
@@ -89,6 +92,17 @@ class OrbitSearch:
                     f"dimension {problem.dimension} needs tails of rank {rank}, not {name}"
                 )
         return MidpointSearch(self.tails or [f"D{rank}"], self.below, self.effort)
+
+    def _subset_search(self, pool: SphericalCode, problem: Problem) -> Search:
+        """Subgroups come from the birthday paradox where that can work, and else from towers."""
+        check_span(pool, problem)
+        group = automorphism_group(pool)
+        if group.order <= _BIRTHDAY_REACH * samples_for(pool.size) ** 2:
+            points = PointPool(pool, problem, group.generators)
+            return SubsetSearch(points, problem, self.start, self.effort)
+        _check_start(self.start, problem)
+        symmetries = Symmetries.of(pool, group.generators)
+        return TowerSearch(pool, symmetries, problem, self.start, self.effort)
 
     def run(self, problem: Problem, **options: Any) -> SearchResult:
         """Search, with the fields of `RunOptions` as options."""
@@ -125,10 +139,7 @@ class SubsetSearch:
         self._player = partial(_play, pool)
         first = origin(pool)
         if start is not None:
-            try:
-                problem.accept(start)
-            except VerificationError as error:
-                raise InputError(f"the start does not fit the problem: {error}") from None
+            _check_start(start, problem)
             first = origin(pool, pool.vertices_of(start), start.size)
         self._archive = Archive(first, effort)
 
@@ -149,22 +160,21 @@ class SubsetSearch:
 
     def absorb(self, task: tuple[Packing, Step], result: Packing, deadline: float) -> Outcome:
         self._archive.add(result)
-        if not result.weight:
-            return Outcome()
-        provenance = {"subgroup_order": len(result.group), "lineage": result.lineage}
-        return Outcome(
-            result.weight,
-            lambda: self._pool.code.subcode(result.vertices).replace(
-                name=None, provenance=provenance
-            ),
-            f"{len(result.group)} {result.orbits}",
-        )
+        return subset_outcome(self._pool.code, result)
 
     def state(self) -> dict[str, Any]:
         return self._archive.state()
 
     def restore(self, state: dict[str, Any]) -> None:
         self._archive.restore(state)
+
+
+def _check_start(start: SphericalCode | None, problem: Problem) -> None:
+    try:
+        if start is not None:
+            problem.accept(start)
+    except VerificationError as error:
+        raise InputError(f"the start does not fit the problem: {error}") from None
 
 
 def _play(pool: PointPool, task: tuple[Packing, Step]) -> Packing:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kissing.errors import InputError
-from kissing.search.orbit.groups import Subgroup, SubgroupSampler
+from kissing.search.orbit.groups import Sampler, Subgroup
 
 Vertices = NDArray[np.int32]
 
@@ -57,7 +57,7 @@ class Pool(Protocol):
     """Candidates with conflicts among them, and a group that preserves both."""
 
     @property
-    def sampler(self) -> SubgroupSampler: ...
+    def sampler(self) -> Sampler: ...
 
     def pack(
         self, group: Subgroup, start: Vertices, effort: float, random: np.random.Generator
@@ -76,9 +76,9 @@ def origin(pool: Pool, vertices: Vertices = NOTHING, weight: int = 0) -> Packing
 def advance(pool: Pool, parent: Packing, step: Step) -> Packing:
     """Return the child of `parent` under `step`. It is empty if no subgroup was found."""
     random = np.random.default_rng(step.seed)
-    group = parent.group
+    group, product = parent.group, pool.sampler.product
     if step.kind in ("refine", "polish"):
-        group = group.shrunk(random) if step.kind == "refine" else group
+        group = group.shrunk(random, product) if step.kind == "refine" else group
         child = pool.pack(group, parent.vertices, step.effort, random)
         return replace(child, lineage=(*parent.lineage, step))
     if step.kind == "kick":
@@ -93,12 +93,12 @@ def advance(pool: Pool, parent: Packing, step: Step) -> Packing:
                 break
             group = larger
     elif step.kind == "swap":
-        group = group.shrunk(random)
+        group = group.shrunk(random, product)
         if len(group) > 12 and random.random() < 0.4:
-            group = group.shrunk(random)
+            group = group.shrunk(random, product)
     elif step.kind == "leap":
         for _ in range(random.integers(3)):
-            group = group.shrunk(random) if len(group) > 6 else group
+            group = group.shrunk(random, product) if len(group) > 6 else group
         group = _grown(pool, group, 12, random)
     elif step.kind != "grow":
         raise InputError(f"{step.kind!r:.40} is no kind of step")

@@ -1,0 +1,108 @@
+"""The points of a large code as a pool, of which only the likeliest orbits take part."""
+
+import numpy as np
+
+from kissing.combinatorics.bit_graph import BitGraph
+from kissing.core import Problem
+from kissing.search.game.rules import point_windows, within
+from kissing.search.orbit.groups import Permutations, Subgroup
+from kissing.search.orbit.isometries import Floats, Isometries
+from kissing.search.orbit.points import without_cap
+from kissing.search.orbit.towers import TowerSampler
+from kissing.search.orbit.walk import Packing, Vertices
+
+_MOST_ORBITS, _MOST_POINTS = 4000, 40_000
+_PATIENCE_PER_EFFORT = 1000
+_BLOCK = 1 << 19
+
+
+def windows_of(problem: Problem) -> Floats:
+    """Return the cosines that a problem allows, as rows (centre, radius)."""
+    if problem.cosines is not None:
+        return point_windows(map(float, problem.cosines))
+    cap = float(problem.max_cosine)
+    return np.array([[(cap - 1) / 2, (cap + 1) / 2]])
+
+
+class ShortOrbitPool:
+    """The subsets of some points whose cosines are allowed, under subgroups that `towers` reaches.
+
+    A subgroup can have too many orbits for a graph. Then the shortest take part, as those are the
+    points with most structure in common; or, beside a start, those that fit it best.
+
+    Args:
+        generators: Symmetries of the points, as elements of `isometries`.
+        windows: The allowed cosines, as rows (centre, radius).
+    """
+
+    def __init__(self, isometries: Isometries, generators: Permutations, windows: Floats) -> None:
+        self.isometries, self.sampler = isometries, TowerSampler(isometries, generators)
+        self._windows = windows
+
+    def pack(
+        self, group: Subgroup, start: Vertices, effort: float, random: np.random.Generator
+    ) -> Packing:
+        """Search by tabu among the group's orbits, from `start`, which the group preserves."""
+        isometries, points = self.isometries, self.isometries.points
+        start_points = isometries.numbers[start]
+        leaders, sizes = self.free_orbits(group)
+        free, is_start = len(leaders), np.isin(leaders, start_points)
+        if not free:
+            return Packing(group, start, len(start), 0)
+        costs = sizes + 0.0
+        if len(start) and free > _MOST_ORBITS:
+            costs = self._conflicts(points[leaders], points[start_points])
+        costs[is_start] = -1
+        order = np.argsort(costs + 0.5 * random.random(free))[: _MOST_ORBITS + is_start.sum()]
+        order = order[np.cumsum(sizes[order]) <= _MOST_POINTS + len(start)]
+        leaders, sizes = leaders[order], sizes[order]
+        members = self._members(group, leaders)
+        graph = BitGraph(points[members], self._windows, np.r_[0, np.cumsum(sizes)])
+        seeds = random.integers(1 << 62, size=2).tolist()
+        first = np.flatnonzero(is_start[order]) if len(start) else graph.guided_rollout(2, seeds[0])
+        patience = int(effort * min(_PATIENCE_PER_EFFORT, len(leaders)))
+        chosen = np.zeros(len(leaders), dtype=bool)
+        chosen[graph.tabu(first, patience, seeds[1])] = True
+        vertices = np.sort(isometries.rows[members[np.repeat(chosen, sizes)]])
+        return Packing(group, vertices, len(vertices), free)
+
+    def kick(self, vertices: Vertices, effort: float, random: np.random.Generator) -> Vertices:
+        return without_cap(
+            vertices, self.isometries.points[self.isometries.numbers[vertices]], random
+        )
+
+    def free_orbits(self, group: Subgroup) -> tuple[Vertices, Vertices]:
+        """Return the point of largest key, and the size, of each orbit that has no conflict."""
+        isometries = self.isometries
+        probes, slack = isometries.probes(group.elements), isometries.gap / 2
+        leaders = np.arange(len(isometries.points), dtype=np.int32)
+        points, keys = isometries.points, isometries.keys
+        fixing = np.ones(len(leaders), dtype=np.int32)
+        for low, high in ((1, 8), (8, 64), (64, len(group))):
+            if len(probes[low:high]):
+                rises = probes[low:high] @ points.T - keys
+                kept = np.flatnonzero(rises.max(axis=0) < slack)
+                fixing = fixing[kept] + (rises[:, kept] > -slack).sum(axis=0, dtype=np.int32)
+                leaders, points, keys = leaders[kept], points[kept], keys[kept]
+        for matrix, probe in zip(isometries.matrices(group.elements[1:]), probes[1:], strict=True):
+            cosines = np.einsum("ij,ij->i", points @ matrix, points)
+            fits = within(cosines, self._windows) | (points @ probe - keys > -slack)
+            if not fits.all():
+                leaders, points, keys, fixing = (a[fits] for a in (leaders, points, keys, fixing))
+        return leaders, len(group) // fixing
+
+    def _members(self, group: Subgroup, leaders: Vertices) -> Vertices:
+        """The orbits of the leaders, one after another."""
+        isometries = self.isometries
+        keys = np.sort(isometries.points[leaders] @ isometries.probes(group.elements).T, axis=1)
+        return isometries.locate(keys[np.diff(keys, axis=1, prepend=-np.inf) > isometries.gap / 2])
+
+    def _conflicts(self, points: Floats, chosen: Floats) -> Floats:
+        """How many of the chosen points each of the points conflicts with."""
+        columns, windows = chosen.T.astype(np.float32), self._windows + np.array([0, 1e-5])
+        parts = np.array_split(points, 1 + len(points) * len(chosen) // _BLOCK)
+        fits = [
+            within(part.astype(np.float32) @ columns, windows.astype(np.float32)).sum(axis=1)
+            for part in parts
+        ]
+        return len(chosen) - np.concatenate(fits) + 0.0
