@@ -4,7 +4,7 @@ import numpy as np
 
 from kissing.combinatorics.bit_graph import BitGraph
 from kissing.core import Problem
-from kissing.search.game.rules import point_windows, within
+from kissing.search.game.rules import Indices, point_windows, within
 from kissing.search.orbit.groups import Permutations, Subgroup
 from kissing.search.orbit.isometries import Floats, Isometries
 from kissing.search.orbit.points import without_cap
@@ -12,7 +12,7 @@ from kissing.search.orbit.towers import TowerSampler
 from kissing.search.orbit.walk import Packing, Vertices
 
 _MOST_ORBITS, _MOST_POINTS = 4000, 40_000
-_PATIENCE_PER_EFFORT = 1000
+_RUNS_PER_EFFORT, _PATIENCE = 8, 300
 _BLOCK = 1 << 19
 
 
@@ -58,11 +58,8 @@ class ShortOrbitPool:
         leaders, sizes = leaders[order], sizes[order]
         members = self._members(group, leaders)
         graph = BitGraph(points[members], self._windows, np.r_[0, np.cumsum(sizes)])
-        seeds = random.integers(1 << 62, size=2).tolist()
-        first = np.flatnonzero(is_start[order]) if len(start) else graph.guided_rollout(2, seeds[0])
-        patience = int(effort * min(_PATIENCE_PER_EFFORT, len(leaders)))
         chosen = np.zeros(len(leaders), dtype=bool)
-        chosen[graph.tabu(first, patience, seeds[1])] = True
+        chosen[_heaviest(graph, np.flatnonzero(is_start[order]), effort, random)] = True
         vertices = np.sort(isometries.rows[members[np.repeat(chosen, sizes)]])
         return Packing(group, vertices, len(vertices), free)
 
@@ -106,3 +103,19 @@ class ShortOrbitPool:
             for part in parts
         ]
         return len(chosen) - np.concatenate(fits) + 0.0
+
+
+def _heaviest(
+    graph: BitGraph, start: Indices, effort: float, random: np.random.Generator
+) -> Indices:
+    """The best of many short tabu searches, every other one from `start` if there is one.
+
+    Among orbits, these find the rare heavy sets several times as often as a few long ones.
+    """
+    best, count = start, len(graph.weights)
+    for run in range(1 + min(int(effort * _RUNS_PER_EFFORT), count)):
+        first = start if len(start) and run % 2 == 0 else random.integers(count, size=1)
+        found = graph.tabu(first, min(_PATIENCE, 2 * count), int(random.integers(1 << 62)))
+        if graph.weights[found].sum() > graph.weights[best].sum():
+            best = found
+    return best
