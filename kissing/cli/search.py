@@ -285,7 +285,7 @@ def _optimiser(options: dict[str, Any], settings: dict[str, Any], inputs: dict[s
 
 def _searcher(strategy: str, problem: Any, settings: dict[str, Any], inputs: dict[str, Any]) -> Any:
     from kissing.search.game.settings import PRESETS, game_settings
-    from kissing.search.game.strategy import Game, GameSearch
+    from kissing.search.game.strategy import Game
 
     if strategy == "orbit":
         from kissing.search.orbit.strategy import orbit_search_for
@@ -295,8 +295,8 @@ def _searcher(strategy: str, problem: Any, settings: dict[str, Any], inputs: dic
         known = ", ".join([*PRESETS, "orbit", "points"])
         raise InputError(f"--strategy must be one of {known}, not {strategy!r}")
     game_settings(strategy, settings)
-    game = GameSearch(Game(strategy, **inputs, **settings), problem)
-    free = strategy == "game" and game.unexplored and not inputs
+    game = Game(strategy, **inputs, **settings).search(problem)
+    free = strategy == "game" and not (problem.cosines or settings.get("core_cosines") or inputs)
     if not (free and problem.dimension > 1 and problem.max_cosine > 0):
         return game
     from kissing.search.points.growing import Beside

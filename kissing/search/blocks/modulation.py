@@ -35,7 +35,11 @@ def layers(code: CodeLike, point: int = 0) -> list[SphericalCode]:
     [56, 126, 56, 1]
     """
     whole = as_code(code)
-    if type(point) is bool or not isinstance(point, int | np.integer) or not 0 <= point < whole.size:
+    if (
+        type(point) is bool
+        or not isinstance(point, int | np.integer)
+        or not 0 <= point < whole.size
+    ):
         raise InputError(f"point must be an index below {whole.size}, not {point!r:.60}")
     products = whole.rays @ (whole.form @ whole.rays[point])
     squares, labels = distinct(products * products * products.signs() / whole.norms())

@@ -136,6 +136,8 @@ class GameSettings:
     prune_deviation: float = 0.05
     antipodal: bool = True
     subsets: bool = True
+    orbits: bool = True
+    blocks: bool = True
     core_cosines: tuple[str, ...] | None = None
     device: str | None = None
     network: NetworkSettings = NetworkSettings()
@@ -185,6 +187,8 @@ PRESETS: Mapping[str, Mapping[str, Any]] = {
         "openings": {"tree": 1},
         "neighbouring_ranks": False,
         "subsets": False,
+        "orbits": False,
+        "blocks": False,
         "restart_after": 0,
         "game_episodes": 400,
     },
@@ -193,6 +197,8 @@ PRESETS: Mapping[str, Mapping[str, Any]] = {
         "openings": {"fresh": 1, "core": 4},
         "neighbouring_ranks": False,
         "subsets": False,
+        "orbits": False,
+        "blocks": False,
         "prune_mean": 0,
     },
     "greedy": {
@@ -201,6 +207,8 @@ PRESETS: Mapping[str, Mapping[str, Any]] = {
         "openings": {"fresh": 1},
         "neighbouring_ranks": False,
         "subsets": False,
+        "orbits": False,
+        "blocks": False,
         "prune_mean": 0,
     },
 }

@@ -16,7 +16,7 @@ import numpy as np
 from kissing.core import Problem, SphericalCode
 from kissing.errors import InputError, VerificationError
 from kissing.exact import Number, number
-from kissing.runs import Outcome, RunOptions, SearchResult, run_search
+from kissing.runs import Outcome, RunOptions, Search, SearchResult, run_search
 from kissing.search.game.arena import Arena
 from kissing.search.game.correctors import Corrector, RandomCorrector
 from kissing.search.game.discovery import frequent_cosines, observed_cosines, progressions
@@ -61,9 +61,20 @@ class Game:
             if not isinstance(code, SphericalCode):
                 raise InputError(f"{name} must be a SphericalCode, not {code!r:.60}")
 
+    def search(self, problem: Problem) -> Search:
+        """The episodes of this strategy for a problem, as `run_search` takes them."""
+        game = GameSearch(self, problem)
+        if (inside := self.inputs.get("inside")) is not None:
+            if not self.settings.orbits or inside.dimension > problem.dimension:
+                return game
+            from kissing.search.orbit.inside import WithOrbits
+
+            return WithOrbits(game, problem)
+        return game
+
     def run(self, problem: Problem, **options: Any) -> SearchResult:
         """Search, with the fields of `RunOptions` as options."""
-        return run_search(GameSearch(self, problem), problem, RunOptions(**options))
+        return run_search(self.search(problem), problem, RunOptions(**options))
 
     def solve(self, problem: Problem) -> SphericalCode:
         """The best code that one worker finds in the problem's time."""

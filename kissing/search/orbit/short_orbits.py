@@ -60,6 +60,10 @@ class ShortOrbitPool:
         graph = BitGraph(points[members], self._windows, np.r_[0, np.cumsum(sizes)])
         chosen = np.zeros(len(leaders), dtype=bool)
         chosen[_heaviest(graph, np.flatnonzero(is_start[order]), effort, random)] = True
+        # The graph is in single precision, which lets a near miss pass.
+        taken, others = np.flatnonzero(chosen), members[np.repeat(chosen, sizes)]
+        fits = within(points[leaders[taken]] @ points[others].T, self._windows)
+        chosen[taken] = (fits | (leaders[taken, None] == others)).all(axis=1)
         vertices = np.sort(isometries.rows[members[np.repeat(chosen, sizes)]])
         return Packing(group, vertices, len(vertices), free)
 
