@@ -10,10 +10,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from kissing.combinatorics import cliques, exact_cover, exact_covers
 from kissing.core import SphericalCode
-from kissing.errors import InputError, VerificationError
+from kissing.errors import HypothesisError, InputError, VerificationError
 from kissing.geometry.finite_geometry import FiniteGeometry
 from kissing.geometry.relations import CosineRelations, Indices, incidence, unions
 
@@ -33,6 +34,21 @@ class HexagonPartition:
     lines are not the disjoint union of an odd number of hexagons, such as 21."""
 
 
+@dataclass(frozen=True, eq=False)
+class TriangleCover:
+    """A partition of E7 into 42 triangles, and its shadow: lines that cover PG(5,2) twice."""
+
+    triangles: Indices
+    """42 x 3: the roots of each triangle."""
+    lines: Indices
+    """42 x 3: the points under those roots. No line is isotropic, and each point is on two."""
+
+    @property
+    def hexagons(self) -> int:
+        """How many lines occur twice, under a triangle and its opposite."""
+        return len(self.lines) - len(np.unique(np.sort(self.lines), axis=0))
+
+
 class E7Dictionary:
     """Any copy of the E7 roots, with its 63 root lines labelled by the points of W(5,2).
 
@@ -49,6 +65,7 @@ class E7Dictionary:
         relations = CosineRelations(code, "the E7 roots", 7, 126, _ROOT_COSINES)
         self.code = code
         self.space = FiniteGeometry.symplectic(5, 2)
+        self._at_120_degrees = relations.at("-1/2")
         firsts = relations.lines[:, 0]
         points = self.space.identify(relations.at("0")[np.ix_(firsts, firsts)])
         self.root_lines: Indices = relations.lines[np.argsort(points)]
@@ -111,6 +128,34 @@ class E7Dictionary:
         if cover is None:
             raise VerificationError("hexagons do not partition the roots outside an X3")
         return HexagonPartition(others[list(cover)], rest, obstruction)
+
+    def triangle_cover(self, triangles: ArrayLike | None = None, seed: int = 0) -> TriangleCover:
+        """E7 as 42 triangles, and the double cover of PG(5,2) that lies under them.
+
+        `triangles` is a partition to check, as 42 rows of three indices of roots. Without it, an
+        exact cover finds one that holds no triangle with its opposite, as the paper's example does.
+
+        >>> from kissing.constructions import root_system
+        >>> cover = E7Dictionary(root_system("E7")).triangle_cover()
+        >>> cover.lines.shape, cover.hexagons
+        ((42, 3), 0)
+        """
+        if triangles is None:
+            blocks = np.array(list(cliques(self._at_120_degrees, 3)))
+            shadows = np.sort(self.point_of[blocks])
+            apart = (shadows[:, None] != shadows).any(axis=2)
+            cover = exact_cover(blocks.tolist(), self.code.size, compatible=apart, seed=seed)
+            if cover is None:
+                raise VerificationError("triangles on different lines do not partition the roots")
+            triangles = blocks[list(cover)]
+        rows = np.array(triangles, dtype=object)
+        is_whole = all(isinstance(root, int | np.integer) for root in rows.flat)
+        if rows.shape != (42, 3) or not is_whole or sorted(rows.flat) != list(range(126)):
+            raise InputError(f"triangles must be 0 to 125 in 42 rows of 3, not {triangles!r:.60}")
+        rows = rows.astype(np.intp)
+        for row in rows[~self._at_120_degrees[rows, np.roll(rows, 1, axis=1)].all(axis=1)]:
+            raise HypothesisError("each part is an equilateral triangle", tuple(row.tolist()))
+        return TriangleCover(rows, self.point_of[rows])
 
 
 class E6Decompositions:

@@ -7,7 +7,7 @@ from kissing import catalog
 from kissing.combinatorics import cliques, exact_covers
 from kissing.combinatorics.graphs import strongly_regular_parameters
 from kissing.constructions import orthogonal_sum, root_system
-from kissing.errors import InputError
+from kissing.errors import HypothesisError, InputError
 from kissing.geometry import BarnesWallDictionary, CubeDictionary, E6Decompositions, E7Dictionary
 from kissing.groups import automorphism_group, isometry
 
@@ -177,3 +177,21 @@ def test_near_misses_are_refused(e7):
         E7Dictionary(e7.code.subcode([0, *range(125)]))
     with pytest.raises(InputError, match="spread must be from 0 to 959"):
         e7.decomposition(960)
+
+
+def test_42_triangles_cover_the_projective_space_twice(e7):
+    cover = e7.triangle_cover(seed=1)
+    assert sorted(cover.triangles.ravel()) == list(range(126))
+    assert all(str(e7.code.subcode(row).cosines()) == "(-1/2,)" for row in cover.triangles)
+    x, y, z = e7.space.vectors[cover.lines.T]
+    assert (x ^ y == z).all() and not e7.space.collinear[cover.lines[:, 0], cover.lines[:, 1]].any()
+    assert np.bincount(cover.lines.ravel()).tolist() == [2] * 63
+    assert cover.hexagons == 0 and len(set(map(frozenset, cover.lines.tolist()))) == 42
+
+    wrong = cover.triangles.copy()
+    wrong[[0, 1], 0] = wrong[[1, 0], 0]
+    with pytest.raises(HypothesisError, match="equilateral"):
+        e7.triangle_cover(wrong)
+    for other in wrong[1:], wrong // 2, wrong + 0.0, [[1], [2, 3]]:
+        with pytest.raises(InputError, match="42 rows"):
+            e7.triangle_cover(other)
