@@ -1,4 +1,4 @@
-"""20d405k3 and 18d243k3 as cube roots of 1 on the blocks of the design 2-(10, 4, 2).
+"""20d405k3, 18d243k3 and 12d81k3 as cube roots of 1 on the blocks of the design 2-(10, 4, 2).
 
 The ten complex coordinates are the splittings of six things into two triples. A duad, which is a
 pair of the six, has the four splittings that keep it together. Two duads share one splitting if
@@ -21,11 +21,12 @@ _FORM = (1, 3) * 10
 _DUADS = {
     20: [((k + j) % 5, (k - j) % 5 if j else 5) for k in range(5) for j in range(3)],
     18: [(j, 3 + (j + k) % 3) for k in range(3) for j in range(3)],
+    12: [(0, 3), (1, 4), (2, 5)],
 }
 
 
 def duad_code(dimension: int = 20, twists: Sequence[int] = ()) -> SphericalCode:
-    """20d405k3 as 15 blocks of 27 points, or in dimension 18 the nine blocks of 18d243k3.
+    """20d405k3 as 15 blocks of 27 points, or the nine of 18d243k3, or the three of 12d81k3.
 
     With w a cube root of 1, a block's points have w^k or -w^(-k) on the four splittings of its
     duad, as the duad lies in the first triple or the second. The four k sum to the block's twist,
@@ -38,8 +39,8 @@ def duad_code(dimension: int = 20, twists: Sequence[int] = ()) -> SphericalCode:
     >>> duad_code(18, twists=[1]).cosines()
     (-1/2, -1/8, 1/4)
     """
-    if dimension not in (18, 20):
-        raise InputError(f"dimension must be 18 or 20, not {dimension!r}")
+    if dimension not in (12, 18, 20):
+        raise InputError(f"dimension must be 12, 18 or 20, not {dimension!r}")
     signs = _signs(dimension)
     listed = list(twists) if isinstance(twists, Sequence | np.ndarray) else [None]
     if len(listed) > len(signs) or not all(isinstance(t, int | np.integer) for t in listed):
@@ -52,7 +53,7 @@ def duad_code(dimension: int = 20, twists: Sequence[int] = ()) -> SphericalCode:
         powers = words[words.sum(axis=1) % 3 == total]
         block[:, row != 0] = CUBE_ROOTS[powers * sides] * sides[:, None]
     provenance = {"construction": "duad_code", "twists": totals}
-    rows = rays.reshape(-1, 20)[:, -dimension:]
+    rows = rays[:, :, signs.any(axis=0)].reshape(-1, dimension)
     return SphericalCode(rows, _FORM[:dimension], claim="1/4", provenance=provenance)
 
 

@@ -146,10 +146,11 @@ class _Product:
     def __init__(self, sides: list[_Side], shares: list[Number]) -> None:
         self.sides, self.shares = sides, shares
         first, second = (np.split(np.arange(side.whole.size), side.starts[1:]) for side in sides)
+        none = np.array([-1])
         factors = [
             *zip(first[:-1], second[:-1], strict=True),
-            (first[-1], [-1]),
-            ([-1], second[-1]),
+            (first[-1], none),
+            (none, second[-1]),
         ]
         self.sources = np.hstack(
             [[np.repeat(x, len(y)), np.tile(y, len(x))] for x, y in factors]

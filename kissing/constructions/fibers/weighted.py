@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kissing.combinatorics import cliques
+from kissing.constructions.classical.roots import d_cross_polytopes
 from kissing.constructions.designs.duads import duad_code, duad_layers
 from kissing.constructions.fibers.product import fiber_tensor_product
 from kissing.constructions.rows import CUBE_ROOTS, Rows
@@ -85,6 +86,17 @@ def _over_hexagon(kind: int = 0) -> WeightedFiberInputs:
     )
 
 
+def _over_square() -> WeightedFiberInputs:
+    square, form = np.kron(CUBE_ROOTS, CUBE_ROOTS), (1, 3, 3, 9)
+    frames = [
+        SphericalCode(np.kron(frame, corner), (1, 3) * 4, claim=0)
+        for frame in d_cross_polytopes(4)
+        for corner in CUBE_ROOTS
+    ]
+    cap = SphericalCode(-square, form, claim="1/4")
+    return WeightedFiberInputs(_points(square, form), frames, cap, None, "1/4", (1, 3))
+
+
 def _over_line() -> WeightedFiberInputs:
     ends = _points(np.array([[1], [-1]]))
     return WeightedFiberInputs(ends, duad_layers()[::3], None, duad_code(), "1/4", (1, 5))
@@ -95,6 +107,7 @@ def _sunflower() -> WeightedFiberInputs:
 
 
 _EXAMPLES: dict[str, Callable[[], WeightedFiberInputs]] = {
+    "12d81k3": _over_square,
     "18d704k2": _over_hexagon,
     "21d567k3": _over_line,
     "22d891k3": _over_schlafli,
@@ -106,9 +119,9 @@ _EXAMPLES: dict[str, Callable[[], WeightedFiberInputs]] = {
 def weighted_fiber_inputs(name: str) -> WeightedFiberInputs:
     """The fibres, caps, bound and weights that give the named code.
 
-    The names are 18d704k2, 21d567k3, 22d891k3, 22d891k3-sunflower and 23d4600k2. The third is
-    891 = 27 + 27 x 32 of Ma et al., arXiv:2511.13391: each point of the Schläfli code carries a
-    cross polytope of the Barnes-Wall shell, and the opposite Schläfli code is the cap.
+    The names are 12d81k3, 18d704k2, 21d567k3, 22d891k3, 22d891k3-sunflower and 23d4600k2.
+    22d891k3 is 27 + 27 x 32 of Ma et al., arXiv:2511.13391: each point of the Schläfli code
+    carries a cross polytope of the Barnes-Wall shell, and the opposite Schläfli code is the cap.
 
     >>> inputs = weighted_fiber_inputs("22d891k3")
     >>> len(inputs.fibers), inputs.other_fibers[0].size, fiber_tensor_product(*inputs).size

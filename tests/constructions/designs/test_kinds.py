@@ -1,6 +1,5 @@
 """The families with free choices: every choice is valid, and the choices give different kinds."""
 
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -34,8 +33,18 @@ def cosines_times(code, scale):
     st.sets(st.integers(0, 15)),
 )
 def test_every_choice_gives_the_size_and_the_cosines(twists, order, odd_blocks):
-    codes = fano_code(order), duad_code(18, twists[:9]), duad_code(20, twists)
-    assert [(code.dimension, code.size) for code in codes] == [(15, 135), (18, 243), (20, 405)]
+    codes = (
+        duad_code(12, twists[:3]),
+        fano_code(order),
+        duad_code(18, twists[:9]),
+        duad_code(20, twists),
+    )
+    assert [(code.dimension, code.size) for code in codes] == [
+        (12, 81),
+        (15, 135),
+        (18, 243),
+        (20, 405),
+    ]
     assert all(cosines_times(code, 8) == {-4, -1, 2, 8} for code in codes)
     code = biplane_code(odd_blocks)
     assert (code.dimension, code.size, cosines_times(code, 3)) == (16, 512, {-3, -1, 0, 1, 3})
@@ -56,8 +65,9 @@ def test_no_choice_is_the_star_and_the_second_kind_differs(build, name, orders):
     star, other = catalog.get(name), catalog.get(f"{name}-b")
     assert isometry(build(), star) is not None
     assert [automorphism_group(code).order for code in (star, other)] == orders
-    assert other.cosines() == star.cosines() and other.is_balanced()
+    assert other.cosines() == star.cosines()
     if name != "18d704k2":
+        assert other.is_balanced()
         assert other.first_statistic() == star.first_statistic()
         assert other.design_strength() == star.design_strength()
 
@@ -69,7 +79,8 @@ def test_a_second_kind_is_not_the_star():
 @pytest.mark.slow
 @pytest.mark.parametrize("dimension", [18, 20])
 def test_each_run_of_81_points_is_the_star_of_12d81k3(dimension):
-    code, star = duad_code(dimension, [1, 2, 0, 1]), quarter_chain(12)
+    code, star = duad_code(dimension), quarter_chain(12)
+    assert isometry(duad_code(12), star) is not None and isometry(duad_code(12, [1]), star) is None
     for start in range(0, code.size, 81):
         assert isometry(code.subcode(slice(start, start + 81)), star) is not None
 

@@ -41,7 +41,7 @@ def test_what_twelve_nordstrom_robinson_codes_leave_of_barnes_wall_gives_891():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "name", ["18d704k2", "21d567k3", "22d891k3", "22d891k3-sunflower", "23d4600k2"]
+    "name", ["12d81k3", "18d704k2", "21d567k3", "22d891k3", "22d891k3-sunflower", "23d4600k2"]
 )
 def test_the_examples_are_the_catalogues_codes(name):
     code = c.fiber_tensor_product(*c.weighted_fiber_inputs(name))
