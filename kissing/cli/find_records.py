@@ -19,6 +19,7 @@ _HOPS_BETWEEN_REPORTS = 20
 
 def register(app: typer.Typer) -> None:
     app.command("choices")(find_choices)
+    app.command("fi22")(find_fi22)
     app.command("hunted")(find_hunted)
     app.command("layers")(find_layers)
     app.command("lift")(find_lift)
@@ -35,6 +36,17 @@ def find_choices(seed: SeedOption = 0, output: _Output = None) -> None:
     emit_found(found, output)
     same = found == stored_choices()
     print(f"These are {'' if same else 'not '}the stored choices.", file=sys.stderr)
+
+
+def find_fi22(seed: SeedOption = 0, output: _Output = None) -> None:
+    """Search for the holes of the Fi22 code. The default gives the stored ones."""
+    from kissing.constructions.sporadic.fi22 import stored_holes
+    from kissing.search.records.fischer_holes import find_holes
+
+    found = find_holes(seed)
+    emit_found(found, output)
+    same = found == stored_holes()
+    print(f"These are {'' if same else 'not '}the stored holes.", file=sys.stderr)
 
 
 def find_hunted(
@@ -86,12 +98,12 @@ def find_lift(
     name: Annotated[
         str,
         typer.Argument(
-            help="subset, copies, partitions, turns, large-subset, large-copies or heads."
+            help="subset, kinds, copies, partitions, turns, large-subset, large-copies or heads."
         ),
     ],
     seed: _StoredSeed = None,
     rounds: Annotated[
-        int | None, typer.Option(min=1, help="The budget for large-subset and heads.")
+        int | None, typer.Option(min=1, help="The budget for kinds, large-subset and heads.")
     ] = None,
     output: _Output = None,
 ) -> None:

@@ -44,7 +44,13 @@ from kissing.constructions.lifting.records import (
 from kissing.constructions.midpoint.recipes import midpoint_configuration
 from kissing.constructions.midpoint.replacement import Axis, Piece, midpoint_replacement
 from kissing.constructions.sporadic.chain import quarter_chain
-from kissing.constructions.sporadic.fi22 import fi22_blocks, fi22_code
+from kissing.constructions.sporadic.fi22 import (
+    Fi22Hole,
+    fi22_blocks,
+    fi22_code,
+    fi22_holes,
+    fi22_with_holes,
+)
 from kissing.constructions.sporadic.hall_janko import hall_janko_code
 from kissing.constructions.sporadic.hermitian import hermitian_code
 from kissing.constructions.sporadic.leech_sections import leech_link, leech_section
@@ -68,6 +74,7 @@ from kissing.geometry.binary import golay_code
 __all__ = [
     "Axis",
     "BlockPathway",
+    "Fi22Hole",
     "FiberInputs",
     "Lattice",
     "Piece",
@@ -88,6 +95,8 @@ __all__ = [
     "fano_code",
     "fi22_blocks",
     "fi22_code",
+    "fi22_holes",
+    "fi22_with_holes",
     "fiber_inputs",
     "fiber_tensor_product",
     "find_fibers",

@@ -14,6 +14,7 @@ from kissing.geometry.binary import (
 from kissing.geometry.cubes import CubeDictionary
 from kissing.geometry.finite_geometry import FiniteGeometry
 from kissing.geometry.leech import leech_vectors
+from kissing.geometry.leech_subsets import SubsetDecomposition, leech_subset_decompositions
 from kissing.geometry.ovoids import disjoint_ovoids
 from kissing.geometry.root_lines import E6Decompositions, E7Dictionary
 
@@ -23,8 +24,10 @@ __all__ = [
     "E6Decompositions",
     "E7Dictionary",
     "FiniteGeometry",
+    "SubsetDecomposition",
     "disjoint_ovoids",
     "golay_code",
+    "leech_subset_decompositions",
     "leech_vectors",
     "linear_code",
     "nordstrom_robinson_code",

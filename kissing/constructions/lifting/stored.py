@@ -11,7 +11,16 @@ from kissing.core import SphericalCode
 from kissing.errors import InputError
 
 VERSION = 1
-NAMES = ("subset", "copies", "partitions", "turns", "large-copies", "large-subset", "heads")
+NAMES = (
+    "subset",
+    "copies",
+    "partitions",
+    "turns",
+    "large-copies",
+    "large-subset",
+    "heads",
+    "kinds",
+)
 ROOT_SYSTEMS = {3: "D3", 4: "D4", 5: "D5", 6: "E6", 7: "E7"}  # by the dimension of the tail
 
 

@@ -16,6 +16,11 @@ _PARTITIONS = {"1": (1, 1), "2": (2, 0), "3": (3, 3), "3-triangles": (3, 0), "4"
 _PARTITIONS |= {"5": (5, 2), "6": (6, 0), "7": (7, 0)}
 _COPIES = 42
 _LEAN_PRODUCTS = (-4, -3, 0)  # as in the configuration of Cohn, Kravatskiy and Lindow
+_OPEN_ENDED: dict[str, Callable[[int], HeadSearch | SubsetSearch | lifting.KindSearch]] = {
+    "heads": lambda seed: HeadSearch(_LEAN_PRODUCTS, seed),
+    "large-subset": SubsetSearch,
+    "kinds": lifting.KindSearch,
+}
 
 
 def find(
@@ -26,7 +31,7 @@ def find(
 ) -> dict[str, Any]:
     """Search for one input. With the stored seed and rounds, the defaults, the result is `stored`.
 
-    `rounds` is the budget of the two open-ended searches, "large-subset" and "heads".
+    `rounds` is the budget of the open-ended searches: "large-subset", "heads" and "kinds".
     """
     known = stored(name)
     seed = known["seed"] if seed is None else seed
@@ -35,7 +40,7 @@ def find(
             raise InputError(f"the search for {name} has no rounds, but {rounds} were asked for")
         return {"version": VERSION, "seed": seed, **_find_at_once(name, seed)}
     rounds = known["rounds"] if rounds is None else rounds
-    search = HeadSearch(_LEAN_PRODUCTS, seed) if name == "heads" else SubsetSearch(seed)
+    search = _OPEN_ENDED[name](seed)
     for done in range(1, rounds + 1):
         search.advance()
         if progress is not None:

@@ -14,6 +14,7 @@ from kissing.core import SphericalCode
 from kissing.errors import InputError, KissingError
 from kissing.geometry.binary import octads
 from kissing.geometry.leech import leech_rows, leech_vectors
+from kissing.groups.canonical import CanonicalForm, canonical_form
 from kissing.groups.conway import apply_word, conway_permutations
 
 Rows = NDArray[np.intp]
@@ -45,6 +46,27 @@ def find_trio_subset(seed: int = 0, steps: int = 400_000) -> Rows:
         conflicts |= points[:, 0] @ points[:, change].T > _QUARTER
     sizes = [len(set(orbit)) for orbit in images.tolist()]
     return np.unique(images[independent_set(conflicts, sizes, steps=steps, seed=seed).vertices])
+
+
+class KindSearch:
+    """The inequivalent largest subsets that `find_trio_subset` gives, with one seed a round."""
+
+    def __init__(self, seed: int = 0) -> None:
+        self.seeds = itertools.count(seed)
+        self.kinds: dict[CanonicalForm, Rows] = {}
+
+    def advance(self) -> None:
+        rows = find_trio_subset(next(self.seeds))
+        self.kinds.setdefault(canonical_form(SphericalCode(leech_vectors()[rows])), rows)
+
+    def result(self) -> dict[str, list[list[int]]]:
+        """Each kind in the order of discovery, as one row of the shell for each antipodal pair."""
+        size = max(map(len, self.kinds.values()))
+        return {
+            "lines": [
+                rows[rows < _LINES].tolist() for rows in self.kinds.values() if len(rows) == size
+            ]
+        }
 
 
 def find_disjoint_images(
