@@ -22,13 +22,18 @@ _TRAINING = {
     "kl": "KL divergence within an update",
     "explained_variance": "explained variance of the value",
     "contrastive_loss": "contrastive loss",
+    "explained_lineage": "explained in new episodes: leading to a record",
+    "explained_record": "explained in new episodes: a record at any rank",
+    "explained_novelty": "explained in new episodes: a good new code",
+    "explained_work": "explained in new episodes: the work",
+    "dropped": "share of episodes dropped",
 }
 
 
 def plot_learning(folders: Folder | Iterable[Folder]) -> Figure:
     """The best and the mean size by episode and by time, for one run folder or several.
 
-    Runs with a learned Corrector add a panel for each of six metrics of its training.
+    Runs that train a Corrector add a panel for each metric of its training.
     """
     from matplotlib.figure import Figure
 

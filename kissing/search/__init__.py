@@ -7,6 +7,8 @@ from kissing.runs import RunFolder, RunOptions, SearchResult, run_search
 from kissing.search.game.labels import AlgebraicLabel, algebraic_label
 from kissing.search.game.spectral import decompose, spectral_partition
 from kissing.search.game.strategy import Game, discover_cosines
+from kissing.search.trained.training import TrainingResult, train
+from kissing.search.trained.weights import Weights, load_weights
 
 if TYPE_CHECKING:
     from kissing.search.orbit.strategy import OrbitSearch
@@ -21,11 +23,15 @@ __all__ = [
     "RunFolder",
     "RunOptions",
     "SearchResult",
+    "TrainingResult",
+    "Weights",
     "algebraic_label",
     "decompose",
     "discover_cosines",
+    "load_weights",
     "run_search",
     "spectral_partition",
+    "train",
 ]
 
 

@@ -1,0 +1,165 @@
+"""The bandit and the trained Corrector in play."""
+
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from kissing import InputError, Problem
+from kissing.constructions import root_system
+from kissing.search import Game, RunFolder, load_weights
+from kissing.search.game import openings, settings
+from kissing.search.game.arena import News
+from kissing.search.game.episode import Found, Report
+from kissing.search.game.strategy import GameSearch
+from kissing.search.trained.coach import Coach
+from kissing.search.trained.experience import rewards, samples
+from kissing.search.trained.inputs import KNOWN_OPENINGS, OUTPUTS, PLAN, SIGHT
+from kissing.search.trained.weights import Policy, Weights
+
+THIRDS = Problem(8, cosines=["-1", "-1/3", "0", "1/3"])
+ON = {"stop_at_bound": False, "keep": 1}
+
+
+def play(game, episodes, weights=None, problem=THIRDS):
+    search = GameSearch(game, problem, weights and Coach(game.settings, 0, weights))
+    played = []
+    for number in range(episodes):
+        task = search.task(np.random.default_rng(number))
+        played.append((task, search.player()(task)))
+        search.absorb(*played[-1], np.inf)
+    return search, played
+
+
+def liking(**slopes):
+    """Weights whose logarithm of every reward is linear in the named inputs."""
+    matrix = np.zeros((len(PLAN) + len(SIGHT), len(OUTPUTS)), np.float32)
+    for name, slope in slopes.items():
+        matrix[(PLAN + SIGHT).index(name.replace("_", " ")), :-1] = slope
+    return Weights(((matrix, np.zeros(len(OUTPUTS), np.float32)),), Policy())
+
+
+def test_the_network_chooses_the_opening_its_dials_and_the_rank():
+    _, played = play(Game(corrector="trained"), 20, liking(core=20, afresh=3, rank_0=20))
+    tasks = [task for task, _ in played if task.plan]
+    assert len(tasks) > 15 and {(task.opening, task.rank) for task in tasks} == {("core", 8)}
+    assert np.mean([task.plan.dials["afresh"] for task in tasks]) > 2.3
+
+
+def test_a_dial_decides_which_rows_are_kept():
+    from kissing.search.game.filler import Filler
+
+    search, _ = play(Game(corrector="none"), 1)
+    arena = search.arenas[0]
+    parent = arena.space.unpack(arena.bank.draw(7, np.random.default_rng(0)).packed)
+    filler, seen = Filler(arena.space, arena.settings, np.random.default_rng(0)), []
+    filler.watch = lambda _, sight: seen.append(sight)
+    for depth in (1, 4):
+        filler.dials, seen[:] = {"depth": depth}, []
+        openings.Opener(filler).open("section", parent, 7)
+        assert (seen[0].stage, seen[0].position.rank) == ("part", 7 - depth)
+
+
+def test_a_hopeless_episode_is_dropped_before_its_fill_but_for_a_few():
+    _, played = play(Game(corrector="trained"), 40, liking(pool=-30))
+    reports = [report for task, report in played if task.plan]
+    dropped = [report for report in reports if report.dropped]
+    assert len(dropped) > 0.8 * len(reports) and all(r.final is None for r in dropped)
+    _, played = play(Game(corrector="trained"), 20, Weights.untrained())
+    assert not any(report.dropped for _, report in played)
+
+
+def test_an_opening_that_training_never_saw_is_played(monkeypatch):
+    monkeypatch.setitem(settings.OPENINGS, "novel", 30)
+    opened = openings.Opener.open
+    monkeypatch.setattr(
+        openings.Opener, "open", lambda s, name, *r: opened(s, name.replace("novel", "cap"), *r)
+    )
+    _, played = play(Game(corrector="trained", openings={"novel": 3, "ladder": 1}), 20)
+    plans = [task.plan for task, _ in played if task.opening == "novel"]
+    assert plans and not any(plan.inputs[: len(KNOWN_OPENINGS)].any() for plan in plans)
+
+
+def test_the_bandit_turns_to_the_opening_that_gains_most_for_its_work():
+    search, played = play(Game(corrector="bandit"), 1)
+    arena, random = search.arenas[0], np.random.default_rng(0)
+    arena.follow_ups, gain = [], [News(Found(np.zeros(1), 8, 2, 0, ""), 1, True, True)]
+    for _ in range(20):
+        for name in arena.guide.names:
+            report = Report(work=100_000 if name == "core" else 1000)
+            news = gain if name in ("cap", "core") else []
+            arena.guide.absorb(arena, replace(played[0][0], opening=name), report, news)
+    chosen = [arena.guide.choose(arena, random).opening for _ in range(100)]
+    assert 65 < chosen.count("cap") < 100
+
+
+@pytest.mark.parametrize("corrector", ["bandit", "trained"])
+def test_a_run_resumes_exactly(tmp_path, corrector):
+    game = Game(corrector=corrector, restart_after=12)
+    game.run(THIRDS, episodes=45, out=tmp_path / "a", **ON)
+    game.run(THIRDS, episodes=21, out=tmp_path / "b", **ON)
+    game.run(THIRDS, episodes=45, out=tmp_path / "b", resume=True, **ON)
+    whole, resumed = (RunFolder(tmp_path / f).checkpoint()["search"]["arenas"][0] for f in "ab")
+    assert whole["work"] == resumed["work"] > 0 and whole["era"] > 1
+
+
+def test_a_run_keeps_its_weights(tmp_path):
+    own, other = tmp_path / "own.json", tmp_path / "other.json"
+    Weights.untrained(1).save(own)
+    Weights.untrained(2).save(other)
+    options, checksum = {"out": tmp_path / "run", "resume": True, **ON}, load_weights(own).checksum
+    Game(weights=own).run(THIRDS, episodes=2, **options)
+    with pytest.raises(InputError, match="began with other weights"):
+        Game(weights=other).run(THIRDS, episodes=3, **options)
+    own.unlink()
+    Game(corrector="trained").run(THIRDS, episodes=3, **options)
+    state = RunFolder(tmp_path / "run").checkpoint()["search"]["coach"]
+    assert state["weights"]["sha256"] == checksum
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"inside": root_system("E8")},
+        {"start": root_system("E6")},
+        {"neighbouring_ranks": False},
+        {"openings": {"down": 1}},
+        {"strategy": "greedy"},
+    ],
+)
+def test_the_trained_corrector_plays_every_kind_of_game(changes):
+    problem = Problem(7, cosines=["-1", "-1/2", "0", "1/2"])
+    assert Game(corrector="trained", **changes).run(problem, episodes=12, **ON).best.size >= 60
+
+
+def test_weights_need_their_corrector():
+    with pytest.raises(InputError, match="weights is for the corrector trained, not bandit"):
+        Game(corrector="bandit", weights="w.json")
+
+
+def test_ancestors_share_a_record_and_a_stage_sees_only_what_is_still_at_stake():
+    episodes = [(0, -1, 0), (1, -1, 0), (2, 0, -1)]  # The last opens the first's code of rank -1.
+    experience = {
+        "plans": np.zeros((3, len(PLAN)), np.float16),
+        "episodes": np.array([(n, 1, 4000, 1000, 0, *parent) for n, *parent in episodes], float),
+        "codes": np.array([(0, -1, 50, 100, 1, 0), (1, -1, 50, 100, 0, 0), (2, 0, 120, 90, 1, 1)]),
+        "stages": np.array([(0, -1, 1000), (0, 0, 3000)], float),
+        "sights": np.zeros((2, len(SIGHT)), np.float16),
+    }
+    assert np.allclose(rewards(experience), [(0.8, 0, 0), (0, 0, 0), (1, 1, 1)], atol=1e-3)
+    targets = samples(experience, 1, np.random.default_rng(0)).targets
+    assert np.allclose(targets[:, 0], [0.8, 0, 1, 0.8, 0])
+    assert np.allclose(targets[:, -1], [4, 4, 4, 3, 1], atol=0.05)
+
+
+@pytest.mark.slow
+def test_the_shipped_weights_need_no_torch():
+    script = (
+        "import sys; sys.modules['torch'] = None\n"
+        "from kissing import Problem; from kissing.search import Game\n"
+        "problem = Problem(12, cosines=['-1/2', '-1/8', '1/4'])\n"
+        "print(Game(corrector='trained').run(problem, episodes=2000).best.size)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "81"
