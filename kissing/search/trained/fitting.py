@@ -14,10 +14,10 @@ from kissing.search.trained.experience import Samples
 from kissing.search.trained.inputs import KNOWN_OPENINGS, OUTPUTS
 from kissing.search.trained.weights import Weights
 
-_BATCH, _EPOCHS, _LEAST_STEPS, _MOST_STEPS = 512, 6, 40, 6000
-_LEARNING_RATE, _DECAY, _DISGUISED = 4e-3, 0.1, 0.1
+_BATCH, _EPOCHS, _LEAST_STEPS, _MOST_STEPS = 512, 10, 40, 6000
+_LEARNING_RATE, _DECAY, _DISGUISED = 4e-3, 1.0, 0.1
 _IMPORTANCE = (10.0, 10.0, 3.0, 1.0)
-_CAP = 5.0
+_CAP, _PLENTY = 5.0, 200_000
 
 
 def network(weights: Weights) -> torch.nn.Sequential:
@@ -71,7 +71,8 @@ def fit(
     steps = min(max(_LEAST_STEPS, _EPOCHS * len(inputs) // _BATCH), _MOST_STEPS)
     matrices, biases = ([p for p in model.parameters() if p.ndim == n] for n in (2, 1))
     groups = [{"params": matrices}, {"params": biases, "weight_decay": 0}]
-    optimizer = torch.optim.AdamW(groups, weight_decay=_DECAY / (1 + trust))
+    decay = _DECAY * min(1, _PLENTY / len(inputs)) / (1 + trust)
+    optimizer = torch.optim.AdamW(groups, weight_decay=decay)
     importance = torch.tensor(_IMPORTANCE) / counts.mean() / _BATCH
     for step in range(steps):
         if time.monotonic() > deadline:

@@ -38,8 +38,8 @@ class Policy:
     `sharpness`. An episode can be dropped once its rate is below `caution` times a new plan's.
     """
 
-    mix: tuple[float, ...] = (0.4, 0.4, 0.2)
-    sharpness: float = 1.5
+    mix: tuple[float, ...] = (0.5, 0.4, 0.1)
+    sharpness: float = 2.5
     caution: float = 0.5
 
 
