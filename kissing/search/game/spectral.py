@@ -28,15 +28,17 @@ def spectral_partition(gram: ArrayLike) -> Indices:
     for odd in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9):
         hashes *= np.uint64(odd)
         hashes ^= hashes >> np.uint64(31)
-    labels = np.zeros(len(entries), np.int64)
-    pending, count = [np.arange(len(entries))], 0
-    while pending:
-        rows = pending.pop()
-        if len(rows) > 2 and len(parts := classes_of(hashes[rows][:, rows].sum(axis=1))) > 1:
-            pending += [rows[part] for part in parts]
-        else:
-            labels[rows] = count
-            count += 1
+    labels, rows = np.zeros(len(entries), np.int64), np.arange(len(entries))
+    sums = hashes.sum(axis=1)
+    while len(rows) > 2:
+        order = np.lexsort((~sums, labels))
+        steps = (np.diff(labels[order]) != 0) | (np.diff(sums[order]) != 0)
+        before, labels = np.bincount(labels)[labels], np.zeros_like(labels)
+        labels[order[1:]] = steps.cumsum()
+        after = np.bincount(labels)[labels]
+        rows = np.flatnonzero((after > 2) & (after < before))
+        sums = np.zeros_like(sums)
+        sums[rows] = (hashes[rows][:, rows] * (labels[rows, None] == labels[rows])).sum(axis=1)
     return labels
 
 
