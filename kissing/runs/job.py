@@ -18,6 +18,7 @@ from threadpoolctl import threadpool_limits
 from kissing.core import SphericalCode
 from kissing.core.verifier.simd import available_cores
 from kissing.errors import InputError, KissingError
+from kissing.runs.batches import Batches
 from kissing.runs.budget import TimeUp, check_count, deadline_after, deferred_interrupt, end_alarm
 from kissing.runs.cluster import RayWorkers, endpoint
 from kissing.runs.run_folder import RunFolder
@@ -25,7 +26,7 @@ from kissing.runs.workers import InlineWorker, LocalWorkers, Player, Workers
 
 _POLL_SECONDS = 0.2
 _CHECKPOINT_SECONDS = 3.0
-_MOST_LOST_IN_A_ROW = 8
+_MOST_LOST_IN_A_ROW, _FIRST_BATCH = 8, 4
 _DENSE_ROWS, _ROW_EVERY = 200, 20
 
 
@@ -33,10 +34,13 @@ class Job(ABC):
     """Work in episodes. The job hands out tasks and takes in results, and workers play them.
 
     `run` is set before any method is called. `objective` says what `best` in the metrics is.
+    With a `batch`, the player takes a list of up to that many tasks, and returns their results. It
+    then plays in this process, which owns the device, unless there is a cluster.
     """
 
     name: str
     objective = "size"
+    batch = 0
     run: Run
 
     @abstractmethod
@@ -193,9 +197,16 @@ class Run:
         self.job.finish()
         self._checkpoint()
 
+    def _batch_size(self) -> int:
+        """Batches grow with the run, so that a short one has results and learns from them."""
+        return min(self.job.batch, max(_FIRST_BATCH, self.finished // 2))
+
     def _workers(self) -> Workers:
         if self.options.cluster is not None:
-            return RayWorkers(self.options.cluster, self.options.workers, self.options.gpus)
+            ray = RayWorkers(self.options.cluster, self.options.workers, self.options.gpus)
+            return Batches(ray, self._batch_size, self.is_over) if self.job.batch else ray
+        if self.job.batch:
+            return Batches(InlineWorker(), self._batch_size, self.is_over)
         count = self.options.workers or available_cores()
         return LocalWorkers(count) if self.deadline < math.inf or count > 1 else InlineWorker()
 
@@ -221,7 +232,7 @@ class Run:
             else:
                 lost_in_a_row = 0
                 self._take(done.task, done.result)
-            if lost_in_a_row >= _MOST_LOST_IN_A_ROW + 2 * workers.capacity:
+            if lost_in_a_row >= _MOST_LOST_IN_A_ROW + 2 * max(workers.capacity, self.job.batch):
                 self._checkpoint()
                 raise KissingError(f"{lost_in_a_row} workers in a row died; the run is resumable")
             if (now := time.monotonic()) > next_checkpoint:

@@ -40,7 +40,10 @@ class Outcome:
 
 
 class Search(Protocol):
-    """The serialised side of a search: it hands out tasks and takes in their results."""
+    """The serialised side of a search: it hands out tasks and takes in their results.
+
+    It may also have a `batch`, as a `Job` has.
+    """
 
     @property
     def name(self) -> str: ...
@@ -123,7 +126,7 @@ def describe(problem: Problem) -> dict[str, Any]:
 class _Largest(Job):
     def __init__(self, search: Search, problem: Problem, collection: Collection) -> None:
         self.name, self.search, self.problem = search.name, search, problem
-        self.collection = collection
+        self.collection, self.batch = collection, getattr(search, "batch", 0)
         self.bound: int | None = None
         self._last_gain = time.monotonic()
         self._recent: list[int] = []
