@@ -39,7 +39,7 @@ MOVED = {
     "search.rules": "search.game.rules",
     "search.settings": "search.game.settings",
     "search.spectral": "search.game.spectral",
-    "search.torch_backend": "search.learning.torch_backend",
+    "search.torch_backend": "search.batched.filler",
     "search.training": "search.learning.training",
     "search.tree": "search.game.tree",
     "search.workers": "runs.workers",

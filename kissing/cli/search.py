@@ -201,6 +201,7 @@ def _resumed(
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """Take from the folder what was not given. What was given is checked against it later."""
     from kissing.runs import RunFolder
+    from kissing.search.game.settings import PRESETS, resumed_settings
 
     if "out" not in options:
         raise InputError("--resume needs --out, the folder of the run")
@@ -215,6 +216,8 @@ def _resumed(
     earlier = {key: v for key, v in earlier.items() if type(v) in _FIELDS.get(key, ())}
     if stored["strategy"] == "points":
         earlier["from_nothing"] = not stored["settings"].pop("seeded", True)
+    if stored["strategy"] in PRESETS:
+        settings = resumed_settings(stored["settings"], settings)
     return {"strategy": stored["strategy"], **earlier, **options}, stored["settings"] | settings
 
 
@@ -296,6 +299,8 @@ def _searcher(strategy: str, problem: Any, settings: dict[str, Any], inputs: dic
         raise InputError(f"--strategy must be one of {known}, not {strategy!r}")
     game_settings(strategy, settings)
     game = Game(strategy, **inputs, **settings).search(problem)
+    if settings.get("device"):  # What plays beside a game has no place on a device.
+        return game
     free = strategy == "game" and not (problem.cosines or settings.get("core_cosines") or inputs)
     if not (free and problem.dimension > 1 and problem.max_cosine > 0):
         return game

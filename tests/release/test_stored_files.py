@@ -10,10 +10,10 @@ from pathlib import Path
 
 import pytest
 
-from kissing import SphericalCode, catalog, load, verify
+from kissing import InputError, Problem, SphericalCode, catalog, load, verify
 from kissing.genealogy import Recipe
 from kissing.groups import isometry
-from kissing.search import RunFolder
+from kissing.search import Game, RunFolder
 
 from .record import run
 
@@ -86,3 +86,14 @@ def test_the_codes_of_a_genealogy_open():
         exact, text = (load(FILES / "genealogy" / f"{node['name']}.{s}") for s in ("npz", "txt"))
         assert exact.gram() == text.gram() and exact.name == node["name"]
         assert isometry(exact, parent.subcode(node["points"])) is not None
+
+
+@pytest.mark.slow
+def test_python_resumes_a_run_with_the_settings_that_it_had(copy):
+    """The preset `paper` has other values today."""
+    pytest.importorskip("torch")
+    problem = Problem(4, cosines=["-1", "-1/2", "0", "1/2"])
+    options = {"out": copy("run-learned"), "resume": True, "episodes": 6, "stop_at_bound": False}
+    with pytest.raises(InputError, match="its rollouts is 4, not 5"):
+        Game("paper", rollouts=5).run(problem, **options)
+    assert Game("paper", network={"width": 4}).run(problem, **options).episodes == 6

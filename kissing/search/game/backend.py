@@ -1,4 +1,4 @@
-"""The three bulk operations of the Filler, on the CPU. `torch_backend` has the same on a device."""
+"""The three bulk operations of the Filler, for one position on the CPU."""
 
 from __future__ import annotations
 

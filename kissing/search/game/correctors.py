@@ -34,8 +34,8 @@ class Decision:
 class Step(NamedTuple):
     """A decision and the rows that it gained.
 
-    `hindsight` is known for the removed rows of a step that gained: 1 if the Filler put the row
-    back, and -1 if the code grew without it. It is 0 for all other rows.
+    `hindsight` is known for the removed rows of a step that gained and kept the core: 1 if the
+    Filler put the row back, and -1 if the code grew without it. It is 0 for all other rows.
     """
 
     decision: Decision
@@ -53,7 +53,7 @@ def judge(
     if decision is None:
         return None
     gain, hindsight = len(after) - len(before), np.zeros(len(before), np.int8)
-    if gain > 0:
+    if gain > 0 and decision.keep[: before.rank].all():
         products = before.points[~decision.keep] @ after.points.T
         nearest = (np.abs(products) if folded else products).max(axis=1)
         hindsight[~decision.keep] = np.where(nearest > 1 - FLAT, 1, -1)
@@ -64,17 +64,20 @@ class Corrector(Protocol):
     def remove(
         self, position: Position, random: np.random.Generator
     ) -> tuple[NDArray[np.bool_], Decision | None]:
-        """Which rows to keep, always the core among them; and the record to learn from."""
+        """Which rows to keep, and the record to learn from."""
 
 
+@dataclass(frozen=True)
 class RandomCorrector:
     """Draws a rate uniformly, and keeps each row with that probability."""
+
+    protects_core: bool = True
 
     def remove(
         self, position: Position, random: np.random.Generator
     ) -> tuple[NDArray[np.bool_], None]:
         keep = random.random(len(position)) < random.random()
-        keep[: position.rank] = True
+        keep[: position.rank] |= self.protects_core
         return keep, None
 
 

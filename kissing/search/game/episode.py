@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kissing.search.game.correctors import Corrector, Trajectory, judge
 from kissing.search.game.labels import SingularCore, label_of_core
@@ -18,6 +19,9 @@ if TYPE_CHECKING:
     from kissing.search.game.filler import Filler, Sight
     from kissing.search.trained.planner import Plan
 
+FROZEN, TRIAL = 4, 2
+"""With `stall`, an episode also ends when its size has not changed for `FROZEN` rounds."""
+
 
 @dataclass(frozen=True)
 class Episode:
@@ -28,6 +32,7 @@ class Episode:
     `records` holds the bank's best size for each rank.
     `compile_ahead` shares the first compilation among the workers, and changes no result.
     `plan` is what the trained Corrector has decided beforehand.
+    Corrections end after two rounds that leave fewer rows than the `floor`.
     """
 
     arena: int
@@ -43,6 +48,7 @@ class Episode:
     records: Mapping[int, int] = field(default_factory=dict)
     compile_ahead: bool = False
     plan: Plan | None = None
+    floor: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -110,23 +116,23 @@ def play_episode(
         if episode.opening != "tree":
             position = opener.open(episode.opening, position, episode.rank)
         else:
-            position = _reach_leaf(episode, position, filler, report)
+            position = reach_leaf(episode, position, filler, report)
             if settings.filler == "tabu":
                 position = opener.climb(position, episode.rank, fill=False)
             elif position.rank < episode.rank:
                 position = filler.best_rollout(position, episode.rank, settings.rollouts)
-        report.on_the_way = [_appraise(episode, filler, lower, "") for lower in opener.on_the_way]
+        report.on_the_way = [appraise(episode, filler, lower, "") for lower in opener.on_the_way]
         if position.rank == space.rules.dimension:
             report.label = label_of_core(position.core)
         if report.label not in episode.pruned and position.rank:
             position = filler.fill(position)
             if corrector is not None:
-                position = _correct(position, filler, corrector, report.trajectory)
-            report.final = _appraise(episode, filler, position, report.label)
+                position = _correct(position, filler, corrector, report.trajectory, episode.floor)
+            report.final = appraise(episode, filler, position, report.label)
     except Dropped:
         report.dropped, report.label = True, ""
         report.on_the_way = report.on_the_way or [
-            _appraise(episode, filler, lower, "") for lower in opener.on_the_way
+            appraise(episode, filler, lower, "") for lower in opener.on_the_way
         ]
     except (np.linalg.LinAlgError, SingularCore):
         report = Report()  # A core that is flat, in floats or exactly, proposes nothing.
@@ -134,7 +140,7 @@ def play_episode(
     return report
 
 
-def _appraise(episode: Episode, filler: Filler, position: Position, label: str) -> Found:
+def appraise(episode: Episode, filler: Filler, position: Position, label: str) -> Found:
     """Codes of one size differ in how well they grow, so a record or a tie has its room counted."""
     found = summarise(filler.space, position, label)
     if found.size >= episode.records.get(found.rank, found.size + 1):
@@ -142,7 +148,7 @@ def _appraise(episode: Episode, filler: Filler, position: Position, label: str) 
     return found
 
 
-def _reach_leaf(episode: Episode, position: Position, filler: Filler, report: Report) -> Position:
+def reach_leaf(episode: Episode, position: Position, filler: Filler, report: Report) -> Position:
     """Replay the path from the seed, and sample the action that expands the tree."""
     space = filler.space
     if episode.rows is not None:
@@ -159,21 +165,35 @@ def _reach_leaf(episode: Episode, position: Position, filler: Filler, report: Re
 
 
 def _correct(
-    position: Position, filler: Filler, corrector: Corrector, trajectory: Trajectory
+    position: Position, filler: Filler, corrector: Corrector, trajectory: Trajectory, floor: float
 ) -> Position:
     """T steps of remove and repack. Returns the largest state on the way, the latest of equals.
 
     With `undo`, a step that loses rows is taken back, and so its reward is zero.
     """
-    best = position
-    for _ in range(filler.settings.corrections):
+    settings, best, last_gain, last_change = filler.settings, position, 0, 0
+    stall = settings.stall
+    for done in range(settings.corrections):
+        if stall and (done - last_gain >= stall or done - last_change >= FROZEN):
+            break
+        if done >= TRIAL and len(best) < floor:
+            break
         keep, decision = corrector.remove(position, filler.random)
-        repacked = filler.fill(position.keeping(keep))
+        repacked = filler.fill(_kept(position, keep, filler))
         step = judge(decision, position, repacked, filler.rules.folded, filler.settings.undo)
         if step is not None:
             trajectory.append(step)
         if filler.settings.undo and len(repacked) < len(position):
             continue
-        position = repacked
-        best = max(position, best, key=len)
+        last_change = done + 1 if len(repacked) != len(position) else last_change
+        last_gain = done + 1 if len(repacked) > len(best) else last_gain
+        position, best = repacked, max(repacked, best, key=len)
     return best
+
+
+def _kept(position: Position, keep: NDArray[np.bool_], filler: Filler) -> Position:
+    """The rows that are kept. If that breaks the core, they get a new one of the same rank."""
+    if keep[: position.rank].all():
+        return position.keeping(keep)
+    rows = position.points[keep] if keep.any() else position.points[:1]
+    return filler.raise_uniformly(filler.position(rows), position.rank)

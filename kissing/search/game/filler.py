@@ -68,10 +68,6 @@ class Filler:
         self.watch: Callable[[Filler, Sight], None] | None = None
         self._spent, self.cut_short = 0.0, False
         self.backend = NumbaBackend()
-        if settings.device is not None:
-            from kissing.search.learning.torch_backend import TorchBackend
-
-            self.backend = TorchBackend(settings.device)
 
     def seed(self) -> int:
         return int(self.random.integers(1 << 62))
@@ -293,11 +289,7 @@ class Filler:
             return position
         graph = BitGraph(pool, self.rules.windows)
         samples = int(self.dial("samples", self.random.choice([1, 4, 16])))
-        if samples == 1 and self.settings.device is not None:
-            orders = self._orders(len(pool), self.settings.rollouts)
-            start = max(self.backend.rollouts(pool, self.rules.windows, orders), key=len)
-        else:
-            start = graph.guided_rollout(samples, self.seed())
+        start = graph.guided_rollout(samples, self.seed())
         self.spend("graph")
         self.spend("edge", len(pool) * min(len(pool), samples * len(start)))
         self.gate(Sight("rollout", position, len(start)))

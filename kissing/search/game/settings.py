@@ -122,6 +122,8 @@ class GameSettings:
     corrector: str = "none"
     corrections: int = 4
     undo: bool = True
+    stall: int = 0
+    protected: str = "core"
     rollouts: int = 4
     patience: int = 1500
     pool: int = 6000
@@ -131,6 +133,7 @@ class GameSettings:
     restart_after: int = 1000
     exploration: float = 0.7
     game_episodes: int = 50
+    library: bool = False
     prune_visits: int = 20
     prune_mean: float = 0.6
     prune_deviation: float = 0.05
@@ -140,15 +143,16 @@ class GameSettings:
     blocks: bool = True
     core_cosines: tuple[str, ...] | None = None
     device: str | None = None
+    batch: int = 256
     network: NetworkSettings = NetworkSettings()
     training: TrainingSettings = TrainingSettings()
     weights: str | None = None
     refit_after: int = 0
 
     def __post_init__(self) -> None:
-        _check_numbers(
-            self, ("restart_after", "game_episodes", "prune_mean", "prune_deviation", "refit_after")
-        )
+        counts = "restart_after", "game_episodes", "refit_after", "stall"
+        _check_numbers(self, (*counts, "prune_mean", "prune_deviation"))
+        _check_choice("protected", self.protected, ("core", "none"))
         _check_choice("filler", self.filler, ("tabu", "rollout"))
         _check_choice("corrector", self.corrector, CORRECTORS)
         if self.weights is not None:
@@ -182,15 +186,23 @@ PRESETS: Mapping[str, Mapping[str, Any]] = {
         "filler": "rollout",
         "corrector": "learned",
         "undo": False,
+        "corrections": 256,
+        "stall": 32,
+        "protected": "none",
+        "rollouts": 48,
         "network": {"spectrum": False, "offsets": ()},
-        "training": {"hindsight_weight": 0},
+        "training": {"hindsight_weight": 0, "minibatch": 256, "learning_rate": 1e-3},
         "openings": {"tree": 1},
         "neighbouring_ranks": False,
         "subsets": False,
         "orbits": False,
         "blocks": False,
-        "restart_after": 0,
-        "game_episodes": 400,
+        "restart_after": 400,
+        "library": True,
+        "game_episodes": 3,
+        "prune_visits": 3,
+        "prune_mean": 0.8,
+        "prune_deviation": 0.1,
     },
     "tabu": {
         "corrector": "none",
@@ -213,6 +225,8 @@ PRESETS: Mapping[str, Mapping[str, Any]] = {
     },
 }
 
+_BEFORE_THEY_EXISTED = {"stall": 0, "protected": "core", "library": False}
+
 
 def game_settings(strategy: str, changes: Mapping[str, Any]) -> GameSettings:
     """A preset with some fields changed. `network` is a table of fields, or "paper"."""
@@ -229,6 +243,15 @@ def game_settings(strategy: str, changes: Mapping[str, Any]) -> GameSettings:
         if name in values and not isinstance(values[name], kind):
             values[name] = _from_table(kind, values[name], name)
     return _from_table(GameSettings, values, "settings")
+
+
+def resumed_settings(stored: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A run goes on with its own settings, whatever the presets have become, but for `changes`."""
+    values = {**_BEFORE_THEY_EXISTED, **stored, **changes}
+    for name in ("network", "training"):
+        if isinstance(changes.get(name), Mapping) and isinstance(stored.get(name), Mapping):
+            values[name] = {**stored[name], **changes[name]}
+    return values
 
 
 def _from_table(kind: type[_Settings], table: Any, title: str) -> _Settings:

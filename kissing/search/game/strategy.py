@@ -16,20 +16,23 @@ import numpy as np
 from kissing.core import Problem, SphericalCode
 from kissing.errors import InputError, VerificationError
 from kissing.exact import Number, number
-from kissing.runs import Outcome, RunOptions, Search, SearchResult, run_search
+from kissing.runs import Outcome, RunFolder, RunOptions, Search, SearchResult, run_search
 from kissing.search.game.arena import Arena
 from kissing.search.game.correctors import Corrector, RandomCorrector
 from kissing.search.game.discovery import frequent_cosines, observed_cosines, progressions
 from kissing.search.game.episode import Episode, play_episode
 from kissing.search.game.positions import GramSpace, Packed, ShellSpace, Space
 from kissing.search.game.rules import Rules
-from kissing.search.game.settings import GameSettings, game_settings
+from kissing.search.game.settings import GameSettings, game_settings, resumed_settings
 from kissing.search.game.subsets import SideGames
+from kissing.search.paper.games import SeededArena
 from kissing.search.trained.coach import Coach
 from kissing.search.trained.gate import Gate
 from kissing.search.trained.weights import Weights
 
 if TYPE_CHECKING:
+    from kissing.runs.workers import Player
+    from kissing.search.batched.episodes import BatchPlayer
     from kissing.search.learning.training import Learner
 
 _MOST_COSINES = 64
@@ -55,6 +58,7 @@ class Game:
         **settings: Any,
     ) -> None:
         self.name, self.settings = strategy, game_settings(strategy, settings)
+        self._changes = settings
         given = {"start": start, "inside": inside}
         self.inputs = {name: code for name, code in given.items() if code is not None}
         for name, code in self.inputs.items():
@@ -64,6 +68,8 @@ class Game:
     def search(self, problem: Problem) -> Search:
         """The episodes of this strategy for a problem, as `run_search` takes them."""
         game = GameSearch(self, problem)
+        if game.batch:  # What plays beside a game has no place on a device.
+            return game
         if (inside := self.inputs.get("inside")) is not None:
             if not self.settings.orbits or inside.dimension > problem.dimension:
                 return game
@@ -73,8 +79,17 @@ class Game:
         return game
 
     def run(self, problem: Problem, **options: Any) -> SearchResult:
-        """Search, with the fields of `RunOptions` as options."""
-        return run_search(self.search(problem), problem, RunOptions(**options))
+        """Search, with the fields of `RunOptions` as options.
+
+        A resumed run keeps its own value of every setting that this game does not name.
+        """
+        game, how = self, RunOptions(**options)
+        if how.resume and how.out is not None and (folder := RunFolder(how.out)).holds_run():
+            stored = folder.configuration()
+            if stored["strategy"] == self.name:
+                settings = resumed_settings(stored["settings"], self._changes)
+                game = Game(self.name, **self.inputs, **settings)
+        return run_search(game.search(problem), problem, how)
 
     def solve(self, problem: Problem) -> SphericalCode:
         """The best code that one worker finds in the problem's time."""
@@ -127,7 +142,9 @@ class GameSearch:
         self.name, self.game, self.problem = game.name, game, problem
         self.arenas: list[Arena] = []
         self.learners: dict[int, Learner] = {}
-        self._player: GamePlayer | None = None
+        self._player: Player | None = None
+        self._on_device: dict[int, BatchPlayer] = {}
+        self.batch = game.settings.batch if game.settings.device else 0
         _check_torch(game.settings)
         self.coach = coach or Coach(game.settings, problem.seed)
         self._check_start()
@@ -207,7 +224,10 @@ class GameSearch:
         return self._open(GramSpace(rules.variants()[0] if self.game.settings.antipodal else rules))
 
     def _open(self, space: Space, start: Packed | None = None) -> Arena:
-        arena = Arena(len(self.arenas), space, self.game.settings, start)
+        settings = self.game.settings
+        guided = settings.corrector in ("bandit", "trained")
+        kind = SeededArena if settings.library and not guided else Arena
+        arena = kind(len(self.arenas), space, settings, start)
         arena.guide, self._player = self.coach.guide(arena), None
         self.arenas.append(arena)
         return arena
@@ -218,7 +238,7 @@ class GameSearch:
     def settings(self) -> dict[str, Any]:
         """A run can be resumed on another device, and its checkpoint holds the weights."""
         settings = asdict(self.game.settings)
-        del settings["device"], settings["weights"]
+        del settings["device"], settings["batch"], settings["weights"]
         return json.loads(json.dumps(settings))
 
     def inputs(self) -> dict[str, SphericalCode]:
@@ -253,13 +273,18 @@ class GameSearch:
         kind = self.game.settings.corrector
         if kind == "learned":
             return self._learner(arena).corrector
-        return RandomCorrector() if kind == "random" else None
+        return RandomCorrector(self.game.settings.protected == "core") if kind == "random" else None
 
-    def player(self) -> GamePlayer:
+    def player(self) -> Player:
         if self._player is None:
             spaces = tuple(arena.space for arena in self.arenas)
             correctors = tuple(map(self._corrector, self.arenas))
-            self._player = GamePlayer(self.game.settings, spaces, correctors, self.coach.weights)
+            host = GamePlayer(self.game.settings, spaces, correctors, self.coach.weights)
+            self._player = host
+            if self.batch:
+                from kissing.search.batched.player import DevicePlayer
+
+                self._player = DevicePlayer(host, self._on_device)
         return self._player
 
     def task(self, random: np.random.Generator) -> Episode | Exploration:
@@ -339,7 +364,7 @@ def _check_torch(settings: GameSettings) -> None:
         import torch
 
         try:
-            torch.ones(1, dtype=torch.float64, device=settings.device).cpu()
+            torch.ones(1, device=settings.device).cpu()
         except Exception as error:  # Each kind of device fails in its own way.
             reason = str(error).splitlines()[0][:200]
             raise InputError(f"cannot use the device {settings.device!r}: {reason}") from None

@@ -11,7 +11,7 @@ from torch.nn import functional
 
 from kissing.search.game.rules import Floats
 
-_LARGEST_LOG_RATIO = 20.0
+_LARGEST_LOG_RATIO, _OUT = 20.0, -1e4
 
 
 def generalised_advantages(
@@ -40,18 +40,31 @@ def value_loss(values: Tensor, old_values: Tensor, returns: Tensor, clip: float)
 
 
 def contrastive_loss(embeddings: Tensor, labels: Tensor, temperature: float) -> Tensor:
-    """The paper's SupConLoss: rows of one spectral class are each other's positives."""
-    unit = functional.normalize(embeddings, dim=1)
-    itself = torch.eye(len(unit), dtype=torch.bool, device=unit.device)
-    scores = (unit @ unit.T / temperature).masked_fill(itself, -1e9).log_softmax(dim=1)
-    positives = (labels[:, None] == labels) & ~itself
-    counts = positives.sum(dim=1)
-    losses = -(scores * positives).sum(dim=1) / counts.clamp(min=1)
-    return losses.sum() / (counts > 0).sum().clamp(min=1)
+    """The paper's SupConLoss: rows of one spectral class are each other's positives.
+
+    Of one state, or the mean over a batch. Labels are below the number of rows; -1 is padding.
+    """
+    unit = functional.normalize(embeddings, dim=-1).reshape(-1, *embeddings.shape[-2:])
+    classes = labels.reshape(len(unit), -1) + 1
+    present = classes > 0
+    padding = _OUT * (~present[:, None]).to(unit.dtype)
+    scores = torch.baddbmm(padding, unit, unit.mT, alpha=1 / temperature)
+    with torch.no_grad():  # Such a score has no weight, and so no gradient.
+        scores.diagonal(dim1=1, dim2=2).fill_(_OUT)
+    places = classes[:, :, None].expand_as(unit)
+    sums = functional.pad(torch.zeros_like(unit), (0, 0, 0, 1)).scatter_add(1, places, unit)
+    members = functional.pad(torch.zeros_like(classes), (0, 1))
+    counts = members.scatter_add_(1, classes, present.long()).gather(1, classes) - 1
+    pulls = ((sums.gather(1, places) - unit) * unit).sum(dim=2) / counts.clamp(min=1)
+    losses = (scores.logsumexp(dim=2) - pulls / temperature).where(counts > 0, 0.0)
+    return (losses.sum(dim=1) / (counts > 0).sum(dim=1).clamp(min=1)).mean()
 
 
 def hindsight_loss(logits: Tensor, hindsight: Tensor) -> Tensor:
-    """A ranking loss: rows that were put back (1) should be likelier kept than those not (-1)."""
-    pairs = (hindsight[:, None] > 0) & (hindsight < 0)
-    losses = functional.softplus(logits - logits[:, None])
-    return (losses * pairs).sum() / pairs.sum().clamp(min=1)
+    """A ranking loss: rows that were put back (1) should be likelier kept than those not (-1).
+
+    Of one state, or the mean over a batch.
+    """
+    pairs = (hindsight[..., None] > 0) & (hindsight[..., None, :] < 0)
+    losses = functional.softplus(logits[..., None, :] - logits[..., None]) * pairs
+    return (losses.sum(dim=(-2, -1)) / pairs.sum(dim=(-2, -1)).clamp(min=1)).mean()

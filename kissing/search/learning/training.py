@@ -28,6 +28,7 @@ from kissing.search.learning.network import (
     entropy,
     log_probability,
     network_for,
+    similar_sizes,
 )
 
 _LARGEST_GRADIENT = 1.0
@@ -78,33 +79,54 @@ def prepare(batch: Sequence[Trajectory], training: TrainingSettings) -> list[Sam
 def sample_losses(
     network: CorrectorNetwork, sample: Sample, training: TrainingSettings
 ) -> dict[str, Tensor]:
-    """One state's `loss` and its parts. A minibatch's loss is the mean over its states."""
-    decision, device = sample.step.decision, next(network.parameters()).device
-    output = network(torch.tensor(decision.features, device=device))
-    logits = network.shifted(output.logits[decision.protected :], decision.offset)
-    keep = torch.tensor(decision.keep[decision.protected :], device=device)
-    chance = log_probability(logits, keep) + output.offsets[decision.offset]
-    log_ratio = chance - decision.log_probability
-    advantage, old, returned = logits.new_tensor(
-        [sample.advantage, decision.value, sample.returned]
+    """One state's `loss` and its parts."""
+    return batch_losses(network, [sample], training)
+
+
+def batch_losses(
+    network: CorrectorNetwork, samples: Sequence[Sample], training: TrainingSettings
+) -> dict[str, Tensor]:
+    """The `loss` and its parts, as means over the states, from one padded pass."""
+    decisions, device = [s.step.decision for s in samples], next(network.parameters()).device
+    longest = max(len(decision.keep) for decision in decisions)
+    inputs = np.zeros((len(samples), longest, decisions[0].features.shape[1]), np.float32)
+    marks = np.full((3, len(samples), longest), -1)
+    marks[2] = 0
+    for place, (decision, sample) in enumerate(zip(decisions, samples, strict=True)):
+        size = len(decision.keep)
+        inputs[place, :size] = decision.features
+        marks[:, place, :size] = decision.classes, decision.keep, sample.step.hindsight
+        marks[1, place, : decision.protected] = -1
+    figures = [
+        (d.offset, d.log_probability, d.value, s.advantage, s.returned)
+        for d, s in zip(decisions, samples, strict=True)
+    ]
+    classes, kept, hindsight = torch.tensor(marks, device=device)
+    places, old_chances, old, advantages, returns = torch.tensor(
+        np.array(figures, np.float32).T, device=device
     )
-    classes = torch.tensor(decision.classes, device=device)
-    policy = policy_loss(log_ratio, advantage, training.clip)
-    value = value_loss(output.value, old, returned, training.value_clip)
+    free, offsets = kept >= 0, places.long()
+    output = network(torch.tensor(inputs, device=device), classes >= 0)
+    logits = network.shifted(output.logits, offsets, free)
+    odds = output.offsets.gather(1, offsets[:, None])[:, 0]
+    log_ratios = log_probability(logits, kept > 0, free) + odds - old_chances
+    policy = policy_loss(log_ratios, advantages, training.clip)
+    value = value_loss(output.value, old, returns, training.value_clip)
     contrastive = contrastive_loss(output.embeddings, classes, training.temperature)
-    spread = entropy(logits)
-    loss = policy + training.value_weight * value - training.entropy_weight * spread
+    spreads = entropy(logits, free)
+    loss = policy + training.value_weight * value - training.entropy_weight * spreads.mean()
     loss = loss + training.contrastive_weight * contrastive
-    if training.hindsight_weight and sample.step.hindsight.any():
-        hindsight = torch.tensor(sample.step.hindsight, device=device)
-        loss = loss + training.hindsight_weight * hindsight_loss(output.logits, hindsight)
+    if training.hindsight_weight and len(known := np.flatnonzero(marks[2].any(axis=1))):
+        rows = torch.tensor(known, device=device)
+        weight = training.hindsight_weight * len(known) / len(samples)
+        loss = loss + weight * hindsight_loss(output.logits[rows], hindsight[rows])
     return {
         "loss": loss,
         "policy_loss": policy,
         "value_loss": value,
         "contrastive_loss": contrastive,
-        "entropy": spread / max(1, len(logits)),
-        "kl": log_ratio.square() / 2,
+        "entropy": (spreads / free.sum(dim=1).clamp(min=1)).mean(),
+        "kl": log_ratios.square().mean() / 2,
     }
 
 
@@ -133,7 +155,8 @@ class Learner:
 
     def _snapshot(self) -> LearnedCorrector:
         weights = {name: _array(weight) for name, weight in self.network.state_dict().items()}
-        return LearnedCorrector(self.rules, self.settings.network, weights, self.settings.device)
+        settings, protects = self.settings, self.settings.protected == "core"
+        return LearnedCorrector(self.rules, settings.network, weights, settings.device, protects)
 
     def add(self, trajectory: Trajectory, deadline: float = float("inf")) -> dict[str, float]:
         """Take a trajectory. Returns the metrics of the update, if it completed a batch."""
@@ -146,7 +169,7 @@ class Learner:
             return self.update(batch, deadline)
 
     def update(self, batch: Sequence[Trajectory], deadline: float) -> dict[str, float]:
-        """The paper's Corrector.Update. States differ in size, so their gradients accumulate."""
+        """The paper's Corrector.Update."""
         training = self.settings.training
         samples = prepare(batch, training)
         self.updates += 1
@@ -155,21 +178,32 @@ class Learner:
         for _ in range(training.epochs):
             order = random.permutation(len(samples))
             for first in range(0, len(order), training.minibatch):
-                minibatch = order[first : first + training.minibatch]
-                self.network.zero_grad()
-                for index in minibatch:
-                    if time.monotonic() > deadline:
-                        self.corrector = self._snapshot()
-                        return {}
-                    parts = sample_losses(self.network, samples[index], training)
-                    (parts.pop("loss") / len(minibatch)).backward()
-                    seen.append({name: part.detach() for name, part in parts.items()})
-                torch.nn.utils.clip_grad_norm_(self.network.parameters(), _LARGEST_GRADIENT)
-                for optimizer in self.optimizers:
-                    optimizer.step()
+                minibatch = [samples[index] for index in order[first : first + training.minibatch]]
+                if not (sums := self._step(minibatch, deadline)):
+                    self.corrector = self._snapshot()
+                    return {}
+                seen += sums
         self.corrector = self._snapshot()
-        means = {name: float(torch.stack([row[name] for row in seen]).mean()) for name in seen[0]}
-        return means | _batch_metrics(batch, samples)
+        totals = torch.stack([torch.stack([*row.values()]) for row in seen]).sum(dim=0)
+        means = (totals / (training.epochs * len(samples))).tolist()
+        return dict(zip(seen[0], means, strict=True)) | _batch_metrics(batch, samples)
+
+    def _step(self, minibatch: list[Sample], deadline: float) -> list[dict[str, Tensor]]:
+        """Returns the sums of the loss's parts for each pass; nothing, if the time ran out."""
+        sizes, sums = [len(sample.step.decision.keep) for sample in minibatch], []
+        device = torch.device(self.settings.device or "cpu")
+        self.network.zero_grad()
+        for group in similar_sizes(sizes, self.settings.network.width, device):
+            if time.monotonic() > deadline:
+                return []
+            samples = [minibatch[place] for place in group]
+            parts = batch_losses(self.network, samples, self.settings.training)
+            (parts.pop("loss") * len(group) / len(minibatch)).backward()
+            sums.append({name: part.detach() * len(group) for name, part in parts.items()})
+        torch.nn.utils.clip_grad_norm_(self.network.parameters(), _LARGEST_GRADIENT)
+        for optimizer in self.optimizers:
+            optimizer.step()
+        return sums
 
     def state(self) -> dict[str, Any]:
         """The weights, the optimizers' moments and the unfinished batch, as numpy arrays."""

@@ -45,8 +45,11 @@ def test_backpropagation_pruning_and_storage():
     assert Tree.from_json(tree.to_json()).root == tree.root
 
 
+ONLY_THE_TREE = {"openings": {"tree": 1}, "neighbouring_ranks": False, "game_episodes": 400}
+
+
 def played(episodes, **settings):
-    game = Game("paper", corrector="none", **settings)
+    game = Game(filler="rollout", corrector="none", **ONLY_THE_TREE | settings)
     search = GameSearch(game, Problem(4, cosines=["-1", "0", "1/4", "-1/4", "1/2", "-1/2"]))
     tasks = []
     for episode in range(episodes):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import torch
 
-from kissing import InputError, Problem
+from kissing import Problem
 from kissing.cli.shell.common import parse_cosines
 from kissing.constructions import root_system
 from kissing.search import Game
@@ -15,8 +15,13 @@ from kissing.search.game.filler import Filler
 from kissing.search.game.positions import GramSpace, Position
 from kissing.search.game.rules import Rules
 from kissing.search.game.settings import PAPER_NETWORK, GameSettings, NetworkSettings
-from kissing.search.learning import losses, torch_backend, training
-from kissing.search.learning.network import CorrectorNetwork, entropy, log_probability
+from kissing.search.learning import losses, training
+from kissing.search.learning.network import (
+    CorrectorNetwork,
+    entropy,
+    log_probability,
+    similar_sizes,
+)
 
 tensor = torch.tensor
 COSINES = parse_cosines("-1,0,+-1/4,+-1/2")
@@ -162,50 +167,48 @@ def test_a_learning_run_resumes_exactly(tmp_path):
     ]
 
 
-@pytest.mark.parametrize("rules", [RULES, RULES.fold(), Rules(6, COSINES[:-1], None, COSINES[-1])])
-@pytest.mark.parametrize("seed", range(3))
-def test_torch_agrees_with_numba(rules, seed):
-    plain, batched = filler(rules, seed), filler(rules, seed, device="cpu")
-    position = plain.space.settle(Position(np.eye(6), 6))
-    pool, _ = plain.candidates(position)
-    position = position.with_rows(pool[[plain.random.integers(len(pool))]])
-
-    def name(row):
-        """A folded game may return either end of a line."""
-        return max(plain.space.action(position, s * row) for s in (1, -1 if rules.folded else 1))
-
-    for find in (Filler.candidates, Filler.raisers):
-        first, second = (
-            sorted(name(row) for row in find(one, position)[0]) for one in (plain, batched)
-        )
-        assert first == second and first
-    orders = np.array([plain.random.permutation(len(pool)) for _ in range(5)])
-    first, second = (one.backend.rollouts(pool, rules.windows, orders) for one in (plain, batched))
-    assert [end.tolist() for end in first] == [end.tolist() for end in second]
+def decisions(settings, count, seed=0):
+    """A learner, and samples of its own decisions on states of many sizes."""
+    learner, player = training.Learner(RULES, settings, [0]), filler(filler="rollout", seed=seed)
+    whole, samples = player.fill(player.space.settle(Position(np.eye(6), 6))), []
+    for size in np.linspace(6, len(whole), count).astype(int):
+        _, decision = learner.corrector.remove(Position(whole.points[:size], 6), player.random)
+        hindsight = player.random.integers(-1, 2, size).astype(np.int8) * (size % 3 > 0)
+        samples.append(training.Sample(Step(decision, 1, hindsight), *player.random.normal(size=2)))
+    return learner, samples
 
 
-def test_nothing_leaves_the_meta_device():
-    """A tensor made on the CPU by mistake cannot be combined with these."""
-    pool, windows = torch.empty(50, 6, device="meta"), torch.empty(3, 2, device="meta")
-    turns = torch.empty(4, 50, dtype=torch.int64, device="meta")
-    results = [
-        *torch_backend.extend_shadows(pool[:, :5], pool[0], windows[:, 0], True, True),
-        *torch_backend.advance_rollouts(pool, windows, turns, 2),
-    ]
-    learner = training.Learner(RULES, GameSettings(), [0])
-    _, decision = learner.corrector.remove(Position(np.eye(6), 6), np.random.default_rng(0))
+@pytest.mark.parametrize("protected", ["core", "none"])
+def test_a_padded_minibatch_has_the_mean_loss_and_gradient_of_its_states(protected):
+    learner, samples = decisions(GameSettings(protected=protected), 5)
+    weights, settings = [*learner.network.parameters()], learner.settings.training
+    together = training.batch_losses(learner.network, samples, settings)
+    alone = [training.sample_losses(learner.network, sample, settings) for sample in samples]
+    means = {name: sum(parts[name] for parts in alone) / len(alone) for name in together}
+    torch.testing.assert_close(together, means, atol=1e-4, rtol=1e-4)
+    first, second = (torch.autograd.grad(parts["loss"], weights) for parts in (together, means))
+    torch.testing.assert_close(first, second, atol=1e-4, rtol=1e-3)
+    assert together["kl"] < 1e-8  # The policy has not changed since it acted.
+
+
+def test_the_contrastive_gradient_is_the_true_one():
+    rows = torch.randn(2, 5, 3, dtype=torch.float64, generator=torch.Generator().manual_seed(0))
+    labels = tensor([[0, 0, 1, 1, 0], [2, 2, 0, -1, -1]])
+    rows.requires_grad_()
+    assert torch.autograd.gradcheck(lambda rows: losses.contrastive_loss(rows, labels, 0.5), rows)
+
+
+def test_states_of_similar_sizes_share_a_pass():
+    sizes = [50, 900, 52, 8, 51, 900]
+    assert [*similar_sizes(sizes, 32, torch.device("cpu"))] == [[3], [0, 4, 2], [1], [5]]
+    assert [*similar_sizes(sizes, 32, torch.device("meta"))] == [[3], [0, 4, 2], [1, 5]]
+
+
+def test_training_reads_nothing_back_from_the_device():
+    """Meta tensors have no values, and cannot be combined with one made on the CPU by mistake."""
+    learner, samples = decisions(GameSettings(), 3)
     network = learner.network.to("meta")
-    step = Step(decision, 1, np.array([0, 0, 0, 1, 1, -1], np.int8))
-    sample, settings = training.Sample(step, 1.0, 1.0), training.TrainingSettings()
-    parts = training.sample_losses(network, sample, settings)
+    parts = training.batch_losses(network, samples, training.TrainingSettings())
     parts["loss"].backward()
-    results += [*parts.values(), *(weight.grad for weight in network.parameters())]
+    results = [*parts.values(), *(weight.grad for weight in network.parameters())]
     assert {result.device.type for result in results} == {"meta"}
-
-
-def test_a_game_on_a_device():
-    problem = Problem(8, cosines=["-1", "-1/2", "0", "1/2"])
-    assert Game(device="cpu").run(problem, episodes=30).best.size == 240
-    for device in ("meta", "abacus"):
-        with pytest.raises(InputError, match="cannot use the device"):
-            Game(device=device).run(problem, episodes=1)
