@@ -9,7 +9,13 @@ from sympy import Poly, Rational, gegenbauer, sqrt, symbols, sympify
 
 from kissing import catalog, verify
 from kissing.bounds import lp_bound
-from kissing.constructions import orthogonal_sum, subspace_section
+from kissing.constructions import (
+    fiber_inputs,
+    fiber_tensor_product,
+    orthogonal_sum,
+    subspace_section,
+    union,
+)
 from kissing.exact import number
 from kissing.genealogy import FischerGeometry
 from kissing.groups import isometry
@@ -107,3 +113,26 @@ def test_the_core_of_13d1146k1_projects_onto_e6_and_e7():
 def test_the_cosines_of_32d146880k1_allow_196800_points():
     code = orthogonal_sum(catalog.get("leech"), catalog.get("e8"))
     assert (code.dimension, code.size) == (32, 196800) and verify(code).valid
+
+
+@pytest.mark.parametrize(
+    ("name", "donor"),
+    [
+        ("21d512", "cross-polytope-21"),
+        ("22d2025", "22d275"),
+        ("22d7128", "22d275"),
+        ("22d20736", "22d891"),
+    ],
+)
+def test_a_code_that_is_marked_as_not_optimal_has_room_for_a_point(name, donor):
+    code, point = catalog.get(name), catalog.get(donor).rays[:1]
+    larger = [union(code, sign * point) for sign in (1, -1)]
+    assert {(one.dimension, one.size) for one in larger} == {(code.dimension, code.size + 1)}
+    assert any(verify(one, code.claim).valid for one in larger)
+
+
+def test_another_pairing_of_the_fibres_gives_another_16d4320k1():
+    left, (first, second, *rest), *caps = fiber_inputs("16d4320k1")
+    code = fiber_tensor_product(left, [second, first, *rest], *caps)
+    assert verify(code).valid and code.size == 4320
+    assert isometry(code, catalog.get("barnes-wall")) is None
