@@ -136,7 +136,7 @@ class FischerGeometry:
             raise InputError(f"subcodes are numbered 0 to 692, not {members!r:.60}") from None
 
     def sunflower(self) -> Sunflower:
-        """891 = 405 + 3 x 162, about the union of two affine planes that share a line."""
+        """891 = 405 + 3 x 162, about the span of two affine planes that share a line."""
         planes = self.affine_planes
         sharing = planes[np.isin(planes, self.lines[0]).sum(axis=1) == 3]
         unions = (self.support([sharing[0], plane]) for plane in sharing[1:])

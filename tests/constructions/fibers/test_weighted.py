@@ -1,5 +1,9 @@
 """Fibre products at other cosines, and the pathway from 21d162k6 to 21d567k3."""
 
+import re
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -95,3 +99,11 @@ def test_modulating_moves_each_cosine_along_one_line(dimension, bound):
 def test_bad_arguments_are_named(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.slow
+def test_the_example_script(capsys):
+    runpy.run_path(str(Path(__file__).parents[3] / "examples" / "grow_the_chain.py"))
+    printed = capsys.readouterr().out
+    assert re.findall(r"(?m)^valid: (\d+) points", printed) == ["81", "405", "567", "891"]
+    assert "hypothesis fails: cosines between the fibres and the cap" in printed
