@@ -9,6 +9,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 from kissing.combinatorics.kernels import kernel
 from kissing.core import SphericalCode
 from kissing.core.angle import Cosine
-from kissing.core.cosines import CosineLabels, census
+from kissing.core.cosines import CosineLabels, Indices, census
 from kissing.groups.canonical import digest_text
 from kissing.groups.gram_graph import MOST_POINTS
 from kissing.groups.hashing import Colours, count_colours, mix
@@ -25,6 +26,7 @@ MOST_SQUARES = 128
 """A code with more different squared cosines than this, 0 and 1 included, has no table."""
 
 _SAMPLED_ROWS = 16
+_BLOCK_ROWS = 128
 _ROUNDS = 3
 
 
@@ -75,23 +77,33 @@ def _by_census(code: SphericalCode) -> Fingerprint | None:
     return Fingerprint(_key(code, cosines, counts), cosines, mix(counted.class_of))
 
 
-def _table(code: SphericalCode) -> tuple[CosineLabels, NDArray[np.uint8]] | None:
+def _table(code: SphericalCode) -> tuple[CosineLabels, NDArray[np.uint8], Indices] | None:
+    """The labels of all pairs, with the points sorted by the labeller's bands; and that order."""
     labeller = CosineLabels(code)
     table = np.empty((code.size, code.size), np.uint8)
-    start = 0
-    while start < code.size:
-        rows = np.arange(start, min(start + min(start + 1, 64), code.size))
-        labels = labeller.of_rows(rows)
-        if len(labeller.squares) > MOST_SQUARES:
-            return None
-        table[rows], start = labels, start + len(rows)
-    return labeller, table
+    bands = labeller.bands
+    starts = dict(zip(bands, np.cumsum([0, *map(len, bands.values())]), strict=False))
+    height = 1
+    for band, other in combinations_with_replacement(bands, 2):
+        keys, first = labeller.keys(band, other), 0
+        left, right = keys.left(bands[band]), keys.right(bands[other])
+        columns = slice(starts[other], starts[other] + len(bands[other]))
+        while first < len(left):
+            labels = keys.labels(left[first : first + height], right)
+            if len(labeller.squares) > MOST_SQUARES:
+                return None
+            rows = slice(starts[band] + first, starts[band] + first + len(labels))
+            table[rows, columns] = labels
+            if band != other:
+                table[columns, rows] = table[rows, columns].T
+            first, height = first + height, min(8 * height, _BLOCK_ROWS)
+    return labeller, table, np.concatenate(list(bands.values()))
 
 
 def _by_triangles(code: SphericalCode) -> Fingerprint | None:
     if (found := _table(code)) is None:
         return None
-    labeller, table = found
+    labeller, table, order = found
     met = np.zeros(len(labeller), np.uint8)
     _mark(table, met)
     ascending = labeller.ascending(np.flatnonzero(met).tolist())
@@ -109,9 +121,8 @@ def _by_triangles(code: SphericalCode) -> Fingerprint | None:
         if count_colours(colours) in (count, code.size):
             break
     cosines = tuple(map(labeller.cosine, ascending[:-1]))
-    return Fingerprint(
-        _key(code, cosines, np.sort(colours).astype("<u8").tobytes()), cosines, colours
-    )
+    key = _key(code, cosines, np.sort(colours).astype("<u8").tobytes())
+    return Fingerprint(key, cosines, colours[np.argsort(order)])
 
 
 @kernel

@@ -7,6 +7,7 @@ So all that can take long is done by the workers, whom a deadline can stop.
 from __future__ import annotations
 
 import os
+from bisect import insort
 from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -31,9 +32,9 @@ Source = SphericalCode | ConfigurationSpace
 
 MOVES = "pairing", "partition", "cap", "switch", "symmetry", "core", "section", "regrow"
 LARGER = "larger.npz"
-_LINEAR_MOVES = MOVES[:2]
+_LINEAR_MOVES, _LINEAR_FAVOUR = MOVES[:2], 4  # They take about a quarter of the time.
 _MEMORY, _LEAST_ODDS = 0.99, 0.02
-_STAR_SHARE, _RIVALS_FOR_PARENT = 0.3, 8
+_STAR_SHARE, _DRAWN = 0.3, 8
 _COUNTS = "tries", "codes", "new"
 
 
@@ -289,7 +290,7 @@ class _Sampling(Job):
         if self.space.size > MOST_POINTS or playable(kind.cosines) is None:
             moves = tuple(name for name in moves if name in _LINEAR_MOVES)
         if moves and kind.cosines:
-            self._parents.append((kind, moves))
+            insort(self._parents, (kind, moves), key=lambda p: -(p[0].automorphism_order or 0))
 
     def player(self) -> Player:
         return _play
@@ -303,16 +304,17 @@ class _Sampling(Job):
         parent, names = self._parent(random)
         odds = np.array([new / tries for new, tries in map(self.recent.__getitem__, names)])
         odds += _LEAST_ODDS * odds.max()
+        odds *= [_LINEAR_FAVOUR if name in _LINEAR_MOVES else 1 for name in names]
         name = names[random.choice(len(names), p=odds / odds.sum())]
         return _Move(parent, name, int(random.integers(1 << 62)))
 
     def _parent(self, random: np.random.Generator) -> tuple[Kind, tuple[str, ...]]:
-        """Of a few kinds the least used, or else the most symmetric: rare kinds lie near those."""
-        places = random.integers(len(self._parents), size=_RIVALS_FOR_PARENT)
-        drawn = [self._parents[place] for place in places]
+        """The least used of a few kinds, or else one of the stars: rare kinds lie near those."""
+        count = len(self._parents)
         if random.random() < _STAR_SHARE:
-            chosen = max(drawn, key=lambda pair: pair[0].automorphism_order or 0)
+            chosen = self._parents[int((count + 1) ** random.random()) - 1]
         else:
+            drawn = (self._parents[place] for place in random.integers(count, size=_DRAWN))
             chosen = min(drawn, key=lambda pair: self.uses[pair[0].number])
         self.uses[chosen[0].number] += 1
         return chosen
