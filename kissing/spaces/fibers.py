@@ -12,17 +12,18 @@ from functools import cached_property
 
 import numpy as np
 
+from kissing.combinatorics import exact_covers
+from kissing.combinatorics.bit_graph import BitGraph
 from kissing.combinatorics.orbits import classes_of
-from kissing.core import SphericalCode, verify
-from kissing.core.operations import find_fibers
+from kissing.core import SphericalCode
 from kissing.core.operations.rays import with_one_norm
 from kissing.exact import ExactArray, concatenate, independent_rows, solve
-from kissing.numerical.points import Floats, Indices
+from kissing.numerical.points import Floats, Indices, normalised
 
 _FLAT = 1e-7
 _MOST_WEIGHTS = 6
 _QUADRIC_ENTRIES, _QUADRIC_TRIES, _MOST_CLASSES = 3_000_000, 3, 30
-_MOST_PARTITIONED, _MOST_BLOCKS = 130, 20_000
+_MOST_PARTITIONED, _BLOCK_TRIES = 256, 200
 
 Fiber = tuple[Indices, Indices]
 """Points that have each of the fibre's left halves, and points that have each right half."""
@@ -56,18 +57,10 @@ class Splitting:
         side = int(random.integers(2))
         if (chosen := self._alike(side, random, _MOST_PARTITIONED)) is None:
             return None
-        parts = [self.fibers[index][side] for index in chosen]
-        points, size = np.concatenate(parts), len(parts[0])
-        union = SphericalCode(self._exact_halves[side][points], self.code.form)
-        largest = verify(union.subcode(slice(size))).largest
-        if largest is None or (bound := largest.simple()) is None:
-            return None
-        seed = int(random.integers(1 << 31))
-        found = find_fibers(union, size, bound, seed=seed, limit=_MOST_BLOCKS)
-        if found is None:
-            return None
-        new = [points[found[i].provenance["indices"]] for i in random.permutation(len(found))]
-        return self._with(side, chosen, new)
+        parts = np.array([self.fibers[index][side] for index in chosen])
+        points = parts.ravel()
+        new = _partition(normalised(self.halves[side][points]), parts.shape[1], random)
+        return None if new is None else self._with(side, chosen, [points[part] for part in new])
 
     def _alike(self, side: int, random: np.random.Generator, most_points: int) -> Indices | None:
         """Two or more fibres that have one weight, and on this side one size."""
@@ -104,6 +97,36 @@ class Splitting:
         duals = basis @ form
         left = rays @ (solve(duals @ basis.T, duals).T @ basis)
         return left, rays - left
+
+
+def _partition(rows: Floats, size: int, random: np.random.Generator) -> list[Indices] | None:
+    """Cut rows that come in fibres of this size anew, with no larger cosine inside a fibre.
+
+    Short tabu searches propose the fibres. Listing them all, as `find_fibers` does, can take hours.
+    """
+    cosines, fiber_of = rows @ rows.T, np.arange(len(rows)) // size
+    inside = (fiber_of[:, None] == fiber_of) & ~np.eye(len(rows), dtype=bool)
+    if not inside.any():
+        return None
+    high, low = cosines[inside].max(), -1.0
+    atoms = np.arange(len(rows))[:, None]
+    if len(lines := np.argwhere(np.triu(inside & (cosines < _FLAT - 1)))) == len(rows) / 2:
+        atoms, low = lines, -high
+    graph = BitGraph(rows[atoms[:, 0]], np.array([[(high + low) / 2, (high - low) / 2]]))
+    old = {tuple(part.tolist()) for part in classes_of(fiber_of[atoms[:, 0]])}
+    blocks, wanted = set(old), size // atoms.shape[1]
+    for _ in range(_BLOCK_TRIES):
+        found = graph.rollout(random.permutation(len(atoms)))
+        if len(found) < wanted:
+            found = graph.tabu(found, 4 * wanted, int(random.integers(1 << 62)))
+        if len(found) >= wanted:
+            blocks.add(tuple(sorted(found[:wanted].tolist())))
+    listed = sorted(sorted(blocks), key=lambda block: random.random())
+    covers = exact_covers(listed, len(atoms))
+    cover = next((c for c in covers if {listed[block] for block in c} != old), None)
+    if cover is None:
+        return None
+    return [atoms[list(listed[block])].ravel() for block in random.permutation(cover)]
 
 
 def find_splitting(

@@ -17,11 +17,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kissing.core import SphericalCode, verify
+from kissing.core.operations.rays import primitive
 from kissing.errors import InputError, InvalidError, printable
 from kissing.exact import ExactArray, Number, number
 from kissing.groups import OutOfReach, approximate_symmetries, compare_codes
 from kissing.groups.canonical import matching
 from kissing.groups.gram_graph import MOST_POINTS
+from kissing.groups.hashing import count_colours
 from kissing.groups.linear import require_code
 from kissing.groups.symmetry_group import symmetries
 from kissing.io.native import read_npz, write_npz
@@ -159,6 +161,8 @@ def describe(candidate: Candidate, seconds: float) -> Kind:
     if mark.key == NUMERICAL:
         with suppress(InputError):
             order = approximate_symmetries(code, seconds=seconds).order
+    elif mark.colours is not None and count_colours(mark.colours) == code.size:
+        order = 1
     else:
         with suppress(OutOfReach):
             limit = seconds if code.size > MOST_POINTS else None
@@ -172,9 +176,12 @@ def describe(candidate: Candidate, seconds: float) -> Kind:
 
 
 def _is_antipodal(candidate: Candidate) -> bool:
-    if candidate.mark.key != NUMERICAL:
-        return candidate.code.is_antipodal()
-    return NumericalInvariants(candidate.code).is_antipodal()
+    code = candidate.code
+    if candidate.mark.key == NUMERICAL:
+        return NumericalInvariants(code).is_antipodal()
+    if code.rays.is_rational and not primitive(code.rays).sum(axis=0).is_zero().all():
+        return False
+    return code.is_antipodal()
 
 
 def _packed(code: SphericalCode) -> bytes:
