@@ -28,6 +28,7 @@ MOST_SQUARES = 128
 _SAMPLED_ROWS = 16
 _BLOCK_ROWS = 128
 _ROUNDS = 3
+_OPPOSITE = 3  # the label of -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +36,14 @@ class Fingerprint:
     """`key` is the same for isometric codes, whatever their order, coordinates and field.
 
     `cosines` are those between different points, ascending, or None if they are too many.
-    An isometry keeps the `colours` of the points, which a code without a table lacks.
+    An isometry keeps the `colours` of the points, which a code of many cosines lacks.
+    `is_antipodal` is None where it was not seen on the way.
     """
 
     key: str
     cosines: tuple[Cosine, ...] | None = None
     colours: Colours | None = None
+    is_antipodal: bool | None = None
 
 
 def fingerprint(code: SphericalCode, largest: Cosine | None) -> Fingerprint:
@@ -89,11 +92,18 @@ def _table(code: SphericalCode) -> tuple[CosineLabels, NDArray[np.uint8], Indice
         left, right = keys.left(bands[band]), keys.right(bands[other])
         columns = slice(starts[other], starts[other] + len(bands[other]))
         while first < len(left):
-            labels = keys.labels(left[first : first + height], right)
+            block = left[first : first + height]
+            rows = slice(starts[band] + first, starts[band] + first + len(block))
+            is_quick = keys.lookup is not None and keys.float_type is not None
+            if is_quick:
+                products = block.astype(keys.float_type) @ right.astype(keys.float_type)
+                is_quick = _look_up(
+                    products.astype(np.uint32), keys.lookup, table, rows.start, columns.start
+                )
+            if not is_quick:  # There is a cosine that has no label yet.
+                table[rows, columns] = keys.labels(block, right)
             if len(labeller.squares) > MOST_SQUARES:
                 return None
-            rows = slice(starts[band] + first, starts[band] + first + len(labels))
-            table[rows, columns] = labels
             if band != other:
                 table[columns, rows] = table[rows, columns].T
             first, height = first + height, min(8 * height, _BLOCK_ROWS)
@@ -122,7 +132,20 @@ def _by_triangles(code: SphericalCode) -> Fingerprint | None:
             break
     cosines = tuple(map(labeller.cosine, ascending[:-1]))
     key = _key(code, cosines, np.sort(colours).astype("<u8").tobytes())
-    return Fingerprint(key, cosines, colours[np.argsort(order)])
+    is_antipodal = bool((table == _OPPOSITE).any(axis=1).all())
+    return Fingerprint(key, cosines, colours[np.argsort(order)], is_antipodal)
+
+
+@kernel
+def _look_up(keys: Indices, lookup: Indices, table: NDArray[np.uint8], top: int, left: int) -> bool:
+    """Write the labels of a block of keys into the table, and tell whether all had one."""
+    signs = 0
+    for i in range(len(keys)):
+        row = table[top + i, left:]
+        for j in range(keys.shape[1]):
+            row[j] = label = lookup[keys[i, j]]
+            signs |= label
+    return signs >= 0
 
 
 @kernel

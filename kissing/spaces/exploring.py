@@ -12,7 +12,7 @@ from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -28,13 +28,16 @@ from kissing.spaces import storage
 from kissing.spaces.kinds import Candidate, Kind, describe, examine, first_match, playable
 from kissing.spaces.space import PATIENCE, ConfigurationSpace, parameters_of
 
+if TYPE_CHECKING:
+    from kissing.spaces.moves import Parent
+
 Source = SphericalCode | ConfigurationSpace
 
 MOVES = "pairing", "partition", "cap", "switch", "symmetry", "core", "section", "regrow"
 LARGER = "larger.npz"
 _LINEAR_MOVES, _LINEAR_FAVOUR = MOVES[:2], 4  # They take about a quarter of the time.
 _MEMORY, _LEAST_ODDS = 0.99, 0.02
-_STAR_SHARE, _DRAWN = 0.3, 8
+_STAR_SHARE, _DRAWN, _STREAK = 0.3, 8, 6
 _COUNTS = "tries", "codes", "new"
 
 
@@ -186,25 +189,37 @@ class _Settle:
     held: int
 
 
-def _play(task: _Move | _Settle) -> Any:
-    if isinstance(task, _Settle):
+class _Player:
+    """Keeps its last parent, since several moves in a row start from one."""
+
+    def __init__(self) -> None:
+        self._parent: Parent | None = None
+
+    def __call__(self, task: _Move | _Settle) -> Any:
+        if isinstance(task, _Move):
+            return self._moved(task)
         is_new = first_match(task.candidate, task.rivals, task.patience) is None
         return describe(task.candidate, task.patience) if is_new else None
-    from kissing.spaces.moves import Mover
 
-    parent, random = task.parent, np.random.default_rng(task.seed)
-    code, bound, larger = parent.unverified(), parent.max_cosine, None
-    found = Mover(code, playable(parent.cosines), bound, random).move(task.name)
-    if found is not None and found.size > code.size and verify(found, bound):
-        larger = found.replace(claim=bound)
-        found = found.subcode(np.sort(random.permutation(found.size)[: code.size]))
-    if found is None or (found.size, found.dimension) != (code.size, code.dimension):
-        return None, larger
-    origin = {"construction": "explore", "move": task.name, "parent": parent.number}
-    try:
-        return examine(found.replace(provenance=origin), bound, task.name), larger
-    except InvalidError:
-        return None, larger
+    def _moved(self, task: _Move) -> tuple[Candidate | None, SphericalCode | None]:
+        """A verified code of the parent's size, and any larger one that it was cut from."""
+        from kissing.spaces.moves import Mover, Parent
+
+        if self._parent is None or self._parent.kind.number != task.parent.number:
+            self._parent = Parent(task.parent)
+        code, bound, larger = self._parent.code, task.parent.max_cosine, None
+        random = np.random.default_rng(task.seed)
+        found = Mover(self._parent, random).move(task.name)
+        if found is not None and found.size > code.size and verify(found, bound):
+            larger = found.replace(claim=bound)
+            found = found.subcode(np.sort(random.permutation(found.size)[: code.size]))
+        if found is None or (found.size, found.dimension) != (code.size, code.dimension):
+            return None, larger
+        origin = {"construction": "explore", "move": task.name, "parent": task.parent.number}
+        try:
+            return examine(found.replace(provenance=origin), bound, task.name), larger
+        except InvalidError:
+            return None, larger
 
 
 class _Sampling(Job):
@@ -228,6 +243,7 @@ class _Sampling(Job):
         self.given = 0
         self.added: list[int] = []
         self._parents: list[tuple[Kind, tuple[str, ...]]] = []
+        self._player, self._streak = _Player(), 0
         self._waiting: deque[Candidate] = deque()
 
     @property
@@ -293,7 +309,7 @@ class _Sampling(Job):
             insort(self._parents, (kind, moves), key=lambda p: -(p[0].automorphism_order or 0))
 
     def player(self) -> Player:
-        return _play
+        return self._player
 
     def task(self, random: np.random.Generator) -> _Move | _Settle | None:
         if self._waiting:
@@ -301,7 +317,9 @@ class _Sampling(Job):
             return _Settle(candidate, space._rivals(candidate.mark.key), space.patience, len(space))
         if not self._parents:
             return None
-        parent, names = self._parent(random)
+        if self._streak % _STREAK == 0:
+            self._current = self._parent(random)
+        (parent, names), self._streak = self._current, self._streak + 1
         odds = np.array([new / tries for new, tries in map(self.recent.__getitem__, names)])
         odds += _LEAST_ODDS * odds.max()
         odds *= [_LINEAR_FAVOUR if name in _LINEAR_MOVES else 1 for name in names]

@@ -17,7 +17,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kissing.core import SphericalCode, verify
-from kissing.core.operations.rays import primitive
 from kissing.errors import InputError, InvalidError, printable
 from kissing.exact import ExactArray, Number, number
 from kissing.groups import OutOfReach, approximate_symmetries, compare_codes
@@ -179,9 +178,8 @@ def _is_antipodal(candidate: Candidate) -> bool:
     code = candidate.code
     if candidate.mark.key == NUMERICAL:
         return NumericalInvariants(code).is_antipodal()
-    if code.rays.is_rational and not primitive(code.rays).sum(axis=0).is_zero().all():
-        return False
-    return code.is_antipodal()
+    known = candidate.mark.is_antipodal
+    return code.is_antipodal() if known is None else known
 
 
 def _packed(code: SphericalCode) -> bytes:

@@ -20,6 +20,7 @@ from kissing.search.game.positions import GramSpace, Position, locate
 from kissing.search.game.rules import Floats, Indices, Rules, within
 from kissing.search.game.settings import GameSettings
 from kissing.spaces.fibers import Splitting, find_splitting
+from kissing.spaces.kinds import Kind, playable
 
 _MOST_STEPS = 12
 _LARGEST_POOL = 8000
@@ -54,18 +55,24 @@ def filler_for(
     return Filler(GramSpace((fold and rules.fold()) or rules), GameSettings(), random)
 
 
-class Mover:
-    """Makes moves from one code. A move gives a code of at least its size, or None."""
+class Parent:
+    """A kind, with what all the moves from it share."""
 
-    def __init__(
-        self,
-        code: SphericalCode,
-        cosines: tuple[Number, ...] | None,
-        bound: Number,
-        random: np.random.Generator,
-    ) -> None:
-        self.code, self.cosines, self.bound, self.random = code, cosines, bound, random
-        self.points = code.unit_vectors()
+    def __init__(self, kind: Kind) -> None:
+        self.kind, self.code = kind, kind.unverified()
+        self.points = self.code.unit_vectors()
+
+    @cached_property
+    def splitting(self) -> Splitting | None:
+        return find_splitting(self.code, self.points, np.random.default_rng(self.kind.number))
+
+
+class Mover:
+    """Makes one move. It gives a code of at least the parent's size, or None."""
+
+    def __init__(self, parent: Parent, random: np.random.Generator) -> None:
+        self.parent, self.random = parent, random
+        self.code, self.points = parent.code, parent.points
 
     def move(self, name: str) -> SphericalCode | None:
         try:
@@ -75,16 +82,14 @@ class Mover:
         return None if found is None else _tidied(found)
 
     @cached_property
-    def _splitting(self) -> Splitting | None:
-        return find_splitting(self.code, self.points, self.random)
-
-    @cached_property
     def _filler(self) -> Filler:
         """Half of the time an antipodal code is played on lines, which keeps it antipodal."""
-        assert self.cosines is not None
-        wide = self.random.random() < 0.7
-        cosines = progression(self.cosines, self.bound) if wide else self.cosines
-        fold = self.cosines != (-1,) and self.code.is_antipodal() and self.random.random() < 0.5
+        kind = self.parent.kind
+        cosines = playable(kind.cosines)
+        assert cosines is not None
+        if self.random.random() < 0.7:
+            cosines = progression(cosines, kind.max_cosine)
+        fold = kind.is_antipodal and len(cosines) > 1 and self.random.random() < 0.5
         return filler_for(self.code.dimension, cosines, fold, self.random)
 
     @cached_property
@@ -94,15 +99,15 @@ class Mover:
         return everyone[antipodes(self.code) > everyone] if self._filler.rules.folded else everyone
 
     def pairing(self) -> SphericalCode | None:
-        return self._splitting and self._splitting.repaired(self.random)
+        return self.parent.splitting and self.parent.splitting.repaired(self.random)
 
     def partition(self) -> SphericalCode | None:
-        return self._splitting and self._splitting.repartitioned(self.random)
+        return self.parent.splitting and self.parent.splitting.repartitioned(self.random)
 
     def cap(self) -> SphericalCode | None:
-        if self._splitting is None:
+        if self.parent.splitting is None:
             return None
-        return self._switched(self._splitting.cap(int(self.random.integers(2))))
+        return self._switched(self.parent.splitting.cap(int(self.random.integers(2))))
 
     def switch(self) -> SphericalCode | None:
         found = (self._switched(self._block()) for _ in range(_BLOCKS))
