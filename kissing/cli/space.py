@@ -135,7 +135,8 @@ def space(
         sources = [_source(spec, reading) for spec in specs]
         for source in sources if grow_to else ():
             check_count("--grow-to", grow_to, source.dimension)
-        sampling = asked | place | {"seed": seed, "deadline": (began + end) / 2 if grow else end}
+        sampling: dict[str, Any] = asked | place
+        sampling |= {"seed": seed, "deadline": (began + end) / 2 if grow else end}
         if time == 0:
             sampling |= {"seconds": None, "episodes": 1, "moves": (), "workers": 1, "cluster": None}
         patience = min(PATIENCE, (time or math.inf) / 3) if patience is None else patience
@@ -148,8 +149,8 @@ def space(
         report.added[spec] = report.added.get(spec, 0) + new
     if grow and not interrupted:
         report.grown_to = grow_to or found.dimension + 1
-        growing = {"tries": tries or TRIES, "seed": seed, "deadline": end, "folder": report.grown}
-        report.powers = generative_power(found, report.grown_to, **growing, **place)
+        place |= {"tries": tries or TRIES, "seed": seed, "deadline": end, "folder": report.grown}
+        report.powers = generative_power(found, report.grown_to, **place)
     if save is not None:
         found.save(save)
     if gallery:

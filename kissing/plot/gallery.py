@@ -63,7 +63,7 @@ def plot_gallery(
     bar = place(width / 2 - 2.5, below - 0.35, 5, 0.15)
     ticks = values[np.abs(values) <= 0.8] if len(values) <= _MOST_TICKS else None
     figure.colorbar(image, bar, orientation="horizontal", extend="both", ticks=ticks)
-    bar.set_ylabel("cosine", rotation=0, ha="right", va="center")
+    bar.set_ylabel("cosine", rotation=0, ha="right", va="center", labelpad=25)
     if len(arrivals) > 2:
         axes = place(0.9, 0.55, width - 1.2, _CURVE - 0.5)
         axes.step([a.seconds for a in arrivals], [a.kinds for a in arrivals], where="post")

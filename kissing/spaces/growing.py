@@ -41,7 +41,7 @@ def grow(
 
     Its first points are those of `code`, in order, up to an isometry that is checked exactly. All
     its cosines are among `cosines`, by default those of `code`. Each try adds one dimension at a
-    time and fills it, as the game does, so a larger code may exist.
+    time and fills the result, as the game does. That is a search: a larger code may exist.
 
     Example: `grow(root_system("E7"))` is E8.
     """
@@ -86,17 +86,38 @@ def _cosines(code: SphericalCode, given: Iterable[NumberLike] | None) -> Iterabl
 
 
 def _climbed(filler: Filler, root: Position, dimension: int, tries: int) -> Position:
-    """Half of the tries start at the root, and the others at the best code of some rank."""
+    """A try climbs from the root or from the best code of some rank, and then refills the best.
+
+    Half of them fill every rank on the way. That finds laminated codes, but can block the way up.
+    """
     shelves, random = {root.rank: root}, filler.random
-    best = max(root, filler.fill(root), key=len)
+    best = filler.fill(root)
     for _ in range(tries):
         ranks = [rank for rank in shelves if rank < dimension] or [root.rank]
         position = root if random.random() < 0.5 else shelves[random.choice(ranks)]
+        laminated = random.random() < 0.5
         while position.rank < dimension and (higher := filler.raise_densely(position)) is not None:
-            position = filler.fill(higher)
+            position = filler.fill(higher) if laminated else higher
             shelves[position.rank] = max(position, shelves.get(position.rank, root), key=len)
-        best = max(best, position if position is not root else filler.fill(root), key=len)
+        position = position if laminated else filler.fill(position)
+        best = max(position, best, key=len)
+        best = max(filler.fill(_stripped(best, root, random)), best, key=len)
     return best
+
+
+def _stripped(position: Position, root: Position, random: np.random.Generator) -> Position:
+    """The root with a few rows of a code that grew from it, drawn to reach its whole rank."""
+    from kissing.search.game.positions import Position
+
+    rows, rank = position.points, position.rank
+    kept = np.pad(root.points, ((0, 0), (0, rank - root.rank)))
+    residuals, raisers = rows[:, root.rank :].copy(), []
+    for _ in range(rank - root.rank):
+        heights = np.linalg.norm(residuals, axis=1)
+        raisers.append(row := random.choice(np.flatnonzero(heights > 1e-3)))
+        direction = residuals[row] / heights[row]
+        residuals -= np.outer(residuals @ direction, direction)
+    return Position(np.vstack([kept[: root.rank], rows[raisers], kept[root.rank :]]), rank)
 
 
 def generative_power(

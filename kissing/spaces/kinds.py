@@ -22,7 +22,7 @@ from kissing.exact import ExactArray, Number, number
 from kissing.groups import OutOfReach, approximate_symmetries, compare_codes
 from kissing.groups.canonical import matching
 from kissing.groups.gram_graph import MOST_POINTS
-from kissing.groups.hashing import count_colours
+from kissing.groups.hashing import Colours, count_colours
 from kissing.groups.linear import require_code
 from kissing.groups.symmetry_group import symmetries
 from kissing.io.native import read_npz, write_npz
@@ -138,9 +138,9 @@ def first_match(candidate: Candidate, rivals: Sequence[Kind], seconds: float) ->
                 if compare_codes(code, other, numerical=True, seconds=seconds):
                     return rival
                 continue
-            known = None, None
+            known: list[Colours | None] = [None, None]
             if colours is not None and limit is None and candidate.mark.cosines:
-                known = colours, fingerprint(other, candidate.mark.cosines[-1]).colours
+                known = [colours, fingerprint(other, candidate.mark.cosines[-1]).colours]
             if (
                 code.dimension == other.dimension
                 and matching(code, other, limit, known) is not None

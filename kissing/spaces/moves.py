@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property, partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kissing.combinatorics.bit_graph import BitGraph
 from kissing.core import SphericalCode
@@ -99,10 +100,12 @@ class Mover:
         return everyone[antipodes(self.code) > everyone] if self._filler.rules.folded else everyone
 
     def pairing(self) -> SphericalCode | None:
-        return self.parent.splitting and self.parent.splitting.repaired(self.random)
+        product = self.parent.splitting
+        return None if product is None else product.repaired(self.random)
 
     def partition(self) -> SphericalCode | None:
-        return self.parent.splitting and self.parent.splitting.repartitioned(self.random)
+        product = self.parent.splitting
+        return None if product is None else product.repartitioned(self.random)
 
     def cap(self) -> SphericalCode | None:
         if self.parent.splitting is None:
@@ -164,7 +167,7 @@ class Mover:
             return None
         probe = random.normal(size=pool.shape[1])
         keys = [np.abs(rows @ probe) if rules.folded else rows @ probe for rows in (old, pool)]
-        is_old = locate(*keys, 1e-9) >= 0
+        is_old = locate(keys[0], keys[1], 1e-9) >= 0
         for entrant in random.permutation(np.flatnonzero(~is_old))[:_ENTRANTS]:
             fits = within(pool @ pool[entrant], rules.windows)
             if np.count_nonzero(fits) + 1 < len(old):
@@ -176,7 +179,7 @@ class Mover:
                 return SphericalCode(concatenate(parts), self.code.form)
         return None
 
-    def _filled(self, pool: Floats, is_old: Indices) -> Floats:
+    def _filled(self, pool: Floats, is_old: NDArray[np.bool_]) -> Floats:
         """Many rows of the pool that fit together, starting from the old block or from nothing."""
         if not len(pool):
             return pool
