@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kissing.combinatorics import cliques
 from kissing.constructions.classical.roots import d_cross_polytopes
 from kissing.constructions.designs.duads import duad_code, duad_layers
 from kissing.constructions.fibers.product import fiber_tensor_product
@@ -76,10 +75,13 @@ def _over_schlafli() -> WeightedFiberInputs:
 
 
 def _over_hexagon(kind: int = 0) -> WeightedFiberInputs:
-    roots, frames, _, biplane = _link()
-    products = roots @ roots.T
-    simplex = next(cliques(products == 4, 6))
-    triangle = next(cliques(products == -4, 3))
+    roots, frames, dual, biplane = _link()
+    # A root of E6 is at 60 degrees from six of the 27 roots over it, and so are they mutually.
+    heights = roots @ dual[0]
+    root = roots[heights == 0][0]
+    simplex = np.flatnonzero((heights > 0) & (roots @ root > 0)).tolist()
+    corners = root, -roots[simplex[0]], roots[simplex[0]] - root
+    triangle = [int((roots @ corner).argmax()) for corner in corners]
     chosen = (2 * triangle, 2 * simplex[:3], simplex)[kind]
     return WeightedFiberInputs(
         _hexagon(), [frames[i] for i in chosen], None, biplane, "1/3", (1, 2)

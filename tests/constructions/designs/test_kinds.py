@@ -97,6 +97,9 @@ def test_the_kinds_of_14d252k2_and_18d704k2_differ():
     assert len({canonical_form(spread_code(kind)) for kind in range(1, 6)}) == 5
     last = hexagon_code(2)
     assert verify(last).valid and not last.is_antipodal()
+    orders = [automorphism_group(code).order for code in (last, spread_code(4), spread_code(5))]
+    assert orders == [6144, 384, 64]
+    assert str(last.cosines()) == "(-1, -1/2, -1/3, -1/6, 0, 1/3)"
 
 
 @pytest.mark.parametrize(
