@@ -18,6 +18,7 @@ from kissing.constructions import (
 )
 from kissing.exact import number
 from kissing.genealogy import FischerGeometry
+from kissing.geometry import BarnesWallDictionary
 from kissing.groups import isometry
 
 pytestmark = pytest.mark.slow
@@ -136,3 +137,14 @@ def test_another_pairing_of_the_fibres_gives_another_16d4320k1():
     code = fiber_tensor_product(left, [second, first, *rest], *caps)
     assert verify(code).valid and code.size == 4320
     assert isometry(code, catalog.get("barnes-wall")) is None
+
+
+def test_the_counts_in_the_lemma_on_barnes_wall():
+    """The points at ±1/4 from two orthogonal ones in different classes, and from each next one."""
+    shell = BarnesWallDictionary(catalog.get("barnes-wall"))
+    odd = ~shell.quadric.collinear & ~np.eye(135, dtype=bool)
+    pools, counts = odd[0] & odd[1:][~odd[0, 1:]], []
+    while len(pools):
+        counts.append(set(32 * pools.sum(axis=1)))
+        pools = np.unique(np.vstack([pool & odd[pool] for pool in pools]), axis=0)
+    assert counts == [{1024}, {384}, {128}, {64}, {0}]
