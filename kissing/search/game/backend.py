@@ -18,11 +18,13 @@ class Frame:
 
     `factor` (rank x rank, lower triangular) is the core. `checks` are the other rows, of which
     `starts[d]:starts[d + 1]` lie in the span of the first d + 1 core rows and in no shorter one.
+    A `sieve` from `congruences` only makes the enumeration shorter.
     """
 
     factor: Floats
     checks: Floats
     starts: Indices
+    sieve: Floats | None = None
 
 
 class NumbaBackend:
@@ -46,6 +48,7 @@ class NumbaBackend:
         count, complete = enumerate_shadows(
             *(frame.factor, frame.checks, frame.starts, choices, rules.windows),
             *(closed, rules.folded, budget, found, work, np.zeros(rank, np.int64)),
+            np.zeros((0, 0)) if frame.sieve is None else frame.sieve,
         )
         self.steps += work[2, 0]
         return found[:count], complete

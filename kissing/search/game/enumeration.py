@@ -12,6 +12,39 @@ from kissing.search.game.rules import TOLERANCE, Floats, Indices
 
 DROPPED = 1 << 30
 _OPEN = -1
+_SIEVE_SLACK, _SIEVE_ROWS = 1e-4, 48
+
+
+def congruences(factor: Floats, checks: Floats, progression: tuple[int, int, int]) -> Floats:
+    """What the `checks` imply for the first coordinates of a candidate, as a sieve for the walk.
+
+    All cosines are (first + k step) / scale, for the `progression` (first, step, scale) and whole
+    k. Each check is a rational combination of the core, and so a congruence on the core's k's. It
+    usually needs them all, and cuts no branch before the end. But in Hermite's normal form each
+    further congruence needs one fewer. Row d of the result is (v, phase): v . x + phase is whole,
+    and v needs no coordinate after d.
+    """
+    from flint import fmpz_mat
+
+    (first, step, scale), rank = progression, len(factor)
+    checks = checks[:: 1 + len(checks) // _SIEVE_ROWS]
+    gram, sides = (np.rint(scale * factor @ rows.T).astype(np.int64) for rows in (factor, checks))
+    sieve = np.zeros((rank, rank + 1))
+    if not (core := fmpz_mat(gram.tolist())).det():
+        return sieve
+    numerators, denominator = core.solve(fmpz_mat(sides.tolist())).transpose().numer_denom()
+    modulus = int(denominator) * step
+    rows = [
+        [*(step * q for q in reversed(row)), first * (sum(row) - denominator)]
+        for row in numerators.tolist()
+    ]
+    rows += [[modulus * (i == j) for j in range(rank + 1)] for i in range(rank + 1)]
+    for depth, row in enumerate(reversed(fmpz_mat(rows).hnf().tolist()[:rank])):
+        if row[rank - 1 - depth] != modulus:
+            *weights, phase = (int(entry) / modulus for entry in row)
+            sieve[depth, :rank] = np.array(weights[::-1]) @ factor * (scale / step)
+            sieve[depth, rank] = phase - sum(weights) * first / step
+    return sieve
 
 
 @kernel
@@ -27,12 +60,14 @@ def enumerate_shadows(
     found: Floats,
     work: Floats,
     tried: Indices,
+    sieve: Floats | None = None,
 ) -> tuple[int, bool]:
     """Write into `found` the vectors of norm at most 1 (`closed`: exactly 1) that fit the rules.
 
     The walk is depth first along the core's Cholesky `factor`: at depth d the cosine with core
     row d is one of `choices[d]`, and that fixes coordinate d. The other rows, `checks`, are
     sorted so that `starts[d]:starts[d + 1]` need no later coordinate, and cut the branch there.
+    So does row d of a `sieve`, which may have no rows: see `congruences`.
     Returns the count, and whether the walk ended within `budget` nodes and the room in `found`.
     `work` (3 rows) and `tried` are zeroed scratch space, one column a depth. `work[2, 0]` is left
     holding the number of products that the walk took.
@@ -57,6 +92,12 @@ def enumerate_shadows(
             base[0] = steps
             return count, False
         x[depth] = coordinate
+        if sieve is not None and len(sieve) and sieve[depth, depth] != 0:
+            product = sieve[depth, last + 1]
+            for j in range(depth + 1):
+                product += sieve[depth, j] * x[j]
+            if abs(product - np.rint(product)) > _SIEVE_SLACK:
+                continue
         fits = True
         for row in range(starts[depth], starts[depth + 1]):
             product = 0.0

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from kissing.combinatorics.bit_graph import BitGraph
 from kissing.search.game.backend import Frame, NumbaBackend
-from kissing.search.game.enumeration import DROPPED, grow_flag
+from kissing.search.game.enumeration import DROPPED, congruences, grow_flag
 from kissing.search.game.positions import FLAT, Position, Space
 from kissing.search.game.rules import Floats, Indices, point_windows
 from kissing.search.game.settings import GameSettings
 
 _LARGEST_ENUMERATION = 200_000
+_PLAIN_NODES = 150_000  # A longer enumeration is worth a sieve.
+_MOST_ENUMERATIONS = 6
 _RAISER_SAMPLE = 20_000
 _THINNING_CHOICES, _THINNING_SAMPLE, _ENUMERATE_AGAIN_BELOW = 12, 1500, 300
 _CONTACT_BLOCK = 4096
@@ -23,6 +27,7 @@ _DENSE = 4.0
 PRICES = {
     "episode": 1700.0,
     "enumeration": 250.0,
+    "sieve": 2000.0,
     "step": 0.018,
     "candidate": 0.35,
     "flag": 0.004,
@@ -112,10 +117,14 @@ class Filler:
         others[core] = False
         return self.space.settle(Position(np.vstack([points[core], points[others]]), len(core)))
 
-    def candidates(self, position: Position) -> tuple[Floats, bool]:
-        """The rows that can be added within the span, and whether they are all of them."""
+    def candidates(self, position: Position, reach: int = 1) -> tuple[Floats, bool]:
+        """The rows that can be added within the span, and whether they are all of them.
+
+        `reach` multiplies the limits of the enumeration.
+        """
         if self.space.shell is None:
-            return self._shadows(position, True, _LARGEST_ENUMERATION, self.settings.nodes)
+            limit, budget = reach * _LARGEST_ENUMERATION, reach * self.settings.nodes
+            return self._shadows(position, True, limit, budget)
         pool = self.space.shell[self._heights(position) < FLAT]
         return pool[self._fitting(pool, position)], True
 
@@ -174,9 +183,14 @@ class Filler:
         levels[core] = -1
         others = np.argsort(levels, kind="stable")[rank:]
         frame = Frame(local[core], local[others], np.searchsorted(levels[others], range(rank + 1)))
-        found, complete = self.backend.shadows(
-            frame, self.rules, closed, limit, budget, self.random
-        )
+        progression = self.rules.progression if closed and len(others) else None
+        walk = partial(self.backend.shadows, rules=self.rules, closed=closed, limit=limit)
+        plain = min(budget, _PLAIN_NODES) if progression else budget
+        found, complete = walk(frame, budget=plain, random=self.random)
+        if progression and not complete:
+            self.spend("sieve")
+            frame = replace(frame, sieve=congruences(frame.factor, frame.checks, progression))
+            found, complete = walk(frame, budget=budget, random=self.random)
         self.cut_short |= closed and not complete
         self.spend("enumeration")
         self.spend("candidate", len(found))
@@ -239,10 +253,14 @@ class Filler:
         """Play single rows until all the candidates that are left fit in a graph.
 
         A row is `uniform`, `sparing`, or `touching`: that with most contacts, as a crystal grows.
+        A core that is still too rich after `_MOST_ENUMERATIONS` makes do with the last sample.
         """
+        enumerations = 0
         while True:
             pool, complete = self.candidates(position)
             self.gate(Sight("pool", position, len(pool), pool, complete))
+            enumerations += 1
+            complete |= enumerations == _MOST_ENUMERATIONS
             enough = self.settings.pool if complete else min(_ENUMERATE_AGAIN_BELOW, len(pool) - 1)
             if len(pool) <= enough or not len(pool):
                 return position, pool

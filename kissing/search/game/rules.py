@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -70,6 +71,17 @@ class Rules:
         high = float(self.cap)
         low = -high if self.folded else -1.0
         return np.array([[(high + low) / 2, (high - low) / 2]])
+
+    @cached_property
+    def progression(self) -> tuple[int, int, int] | None:
+        """Whole (first, step, scale), if each cosine is (first + k step) / scale for a whole k."""
+        if self.rest is None or not all(c.is_rational for c in (*self.core, *self.rest)):
+            return None
+        fractions = [cosine.to_fraction() for cosine in (*self.core, *self.rest)]
+        scale = math.lcm(*(fraction.denominator for fraction in fractions))
+        wholes = [int(fraction * scale) for fraction in fractions]
+        step = math.gcd(*(whole - wholes[0] for whole in wholes))
+        return (wholes[0], step, scale) if step and scale <= 100 * step and scale < 10**5 else None
 
     @property
     def any_core(self) -> bool:
