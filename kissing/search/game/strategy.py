@@ -76,7 +76,11 @@ class Game:
             from kissing.search.orbit.inside import WithOrbits
 
             return WithOrbits(game, problem)
-        return game
+        if not self.settings.blocks or self.settings.core_cosines:
+            return game
+        from kissing.search.blocks.strategy import WithBlocks
+
+        return WithBlocks(game)
 
     def run(self, problem: Problem, **options: Any) -> SearchResult:
         """Search, with the fields of `RunOptions` as options.

@@ -39,7 +39,7 @@ class Isometries:
 
     def locate(self, keys: Floats) -> Permutations:
         """Return the points with the nearest keys."""
-        return self._order[self._borders.searchsorted(keys)]
+        return self._order.take(self._borders.searchsorted(keys))
 
     def probes(self, elements: Permutations) -> Floats:
         """Return for each element the direction that gives the keys of the points' images."""
@@ -51,7 +51,7 @@ class Isometries:
 
     def product(self, first: Permutations, second: Permutations) -> Permutations:
         """Return the images of the points `first`; if they are an element, that is the product."""
-        return self.locate(self.points[first] @ self.probes(second))
+        return self.locate(self.points.take(first, axis=0) @ self._dual.dot(self.keys.take(second)))
 
     def inverse(self, element: Permutations) -> Permutations:
         return self.locate(self.points[: self.degree] @ (self._probe @ self.matrices(element)))

@@ -9,6 +9,7 @@ large the group is. Every 2-subgroup can be reached like this, and elements of o
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kissing.search.orbit.groups import Permutations, Subgroup
 from kissing.search.orbit.isometries import Isometries
@@ -51,29 +52,34 @@ class TowerSampler:
         """Random elements that normalise a random tower of 2-groups that are normal in `group`."""
         floor = Subgroup.trivial(self.degree)
         stream = self._stream(self._generators, random)
-        while (involution := self._central_involution(group, floor, random)) is not None:
+        for involution in self._tower(group, random):
             found = self._centralisers(involution, floor, stream)
             stream = self._stream([*found, *group.generators], random)
             floor = floor.joined(involution, self.product)
         return stream
 
-    def _central_involution(
-        self, group: Subgroup, floor: Subgroup, random: np.random.Generator
-    ) -> Permutations | None:
-        """An element of the group that is central and of order 2 modulo the floor."""
-        members, product = _members(floor), self.product
-        central = group.elements
-        for generator in group.generators:
-            inverse = self.isometries.inverse(generator)
-            commutators = [
-                product(product(self.isometries.inverse(x), inverse), product(x, generator))
-                for x in central
-            ]
-            central = central[[c.tobytes() in members for c in commutators]]
-        for element in random.permutation(central):
-            if element.tobytes() not in members and product(element, element).tobytes() in members:
-                return element
-        return None
+    def _tower(self, group: Subgroup, random: np.random.Generator) -> Iterator[Permutations]:
+        """Elements of the group, each central and of order 2 modulo those before it."""
+        isometries, elements = self.isometries, group.elements
+        numbers = {element.tobytes(): number for number, element in enumerate(elements)}
+
+        def numbered(rows: Permutations) -> NDArray[np.intp]:
+            return np.array([numbers[row.tobytes()] for row in rows])
+
+        def times_all(first: Permutations) -> NDArray[np.intp]:
+            keys = isometries.points[first] @ isometries.probes(elements)[:, :, None]
+            return numbered(isometries.locate(keys[:, :, 0]))
+
+        sides = [(times_all(g), numbered(self.product(elements, g))) for g in group.generators]
+        squares, cosets = times_all(elements), np.arange(len(group))
+        while True:
+            fits = (cosets != 0) & (cosets[squares] == 0)
+            for left, right in sides:
+                fits &= cosets[left] == cosets[right]
+            if not fits.any():
+                return
+            yield (involution := elements[random.choice(np.flatnonzero(fits))])
+            cosets = np.minimum(cosets, cosets[times_all(involution)])
 
     def _centralisers(
         self, involution: Permutations, floor: Subgroup, stream: Iterator[Permutations]
