@@ -225,7 +225,13 @@ PRESETS: Mapping[str, Mapping[str, Any]] = {
     },
 }
 
-_BEFORE_THEY_EXISTED = {"stall": 0, "protected": "core", "library": False}
+_BEFORE_THEY_EXISTED = {
+    "stall": 0,
+    "protected": "core",
+    "library": False,
+    "orbits": False,
+    "blocks": False,
+}
 
 
 def game_settings(strategy: str, changes: Mapping[str, Any]) -> GameSettings:
