@@ -26,7 +26,7 @@ from kissing.search.trained.games import HELD_OUT
 
 RESULTS = Path(__file__).with_suffix(".json")
 PLOT = Path(__file__).parents[1] / "docs" / "images" / "search_ablation.png"
-ARMS, SECONDS, SEEDS = ("none", "bandit", "trained"), 40.0, range(5)
+ARMS, SECONDS, SEEDS = ("none", "bandit", "trained"), 30.0, range(5)
 
 
 def warm_up():
@@ -53,7 +53,7 @@ def play(key, weights=None, limit=SECONDS):
         if outcome.size > gains[-1][2]:
             best = outcome
             gains.append((episode, round(time.process_time() - began, 2), outcome.size))
-    seconds = round(time.process_time() - began, 2)
+    seconds = max(0.01, round(time.process_time() - began, 2))
     if problem.accept(best.build()).size != best.size:
         raise RuntimeError(f"the run {key} reports a size that it does not have")
     return {"episodes": episode, "seconds": seconds, "gains": gains[1:]}
@@ -61,8 +61,8 @@ def play(key, weights=None, limit=SECONDS):
 
 def play_missing(results, arguments):
     keys = [f"{name}/{arm}/{seed}" for seed in SEEDS for name in HELD_OUT for arm in ARMS]
-    wanted = [key for key in keys if any(fnmatch(key, p) for p in arguments.play or "*")]
-    keys = [key for key in wanted if key not in results]
+    wanted = [key for pattern in arguments.play or "*" for key in keys if fnmatch(key, pattern)]
+    keys = [key for key in dict.fromkeys(wanted) if key not in results]
     player = partial(play, weights=arguments.weights, limit=arguments.seconds)
     with ProcessPoolExecutor(arguments.workers, initializer=warm_up) as pool:
         for key, run in zip(keys, pool.map(player, keys), strict=True):
@@ -71,42 +71,50 @@ def play_missing(results, arguments):
             write_text(arguments.results, "{\n" + ",\n".join(lines) + "\n}\n")
 
 
-def paired(results, name):
-    """For each arm, its runs from the seeds that every arm has played."""
-    seeds = [seed for seed in SEEDS if all(f"{name}/{arm}/{seed}" in results for arm in ARMS)]
-    return [[results[f"{name}/{arm}/{seed}"] for seed in seeds] for arm in ARMS]
+def stored(results, name, arm):
+    return [run for seed in SEEDS if (run := results.get(f"{name}/{arm}/{seed}"))]
+
+
+def cell(runs, known):
+    """The geometric mean of the times, then the runs that arrived, and the others' mean size."""
+    if not runs:
+        return ""
+    mean = np.exp(np.log([run["seconds"] for run in runs]).mean())
+    missed = [size for run in runs if (size := run["gains"][-1][2]) < known]
+    others = f", else {np.mean(missed):.0f}" if missed else ""
+    return f"{mean:.1f} ({len(runs) - len(missed)}/{len(runs)}{others})"
+
+
+def ratio(results, names, arms):
+    """Of the geometric means of two arms, over the games that both have played from every seed."""
+    games = [[[run["seconds"] for run in stored(results, n, arm)] for arm in arms] for n in names]
+    logs = np.log([game for game in games if min(map(len, game)) == len(SEEDS)])
+    if not len(logs):
+        return "not played"
+    mean = np.subtract(*logs.mean(axis=(0, 2)))
+    error = np.sqrt(logs.var(axis=2, ddof=1).sum() / len(SEEDS)) / len(logs)
+    low, middle, high = np.exp([mean - 2 * error, mean, mean + 2 * error])
+    return f"{middle:.2f} ({low:.2f} to {high:.2f}) in {len(logs)} games"
 
 
 def report(results):
-    """Print geometric means, with the misses and their mean size, and ratios with their errors."""
-    print(f"| Game | Seeds | {' | '.join(ARMS)} |")
-    logs = {}
+    print(f"| Game | {' | '.join(ARMS)} |")
     for name in HELD_OUT:
-        arms, known, cells = paired(results, name), int(name.split("d")[1]), []
-        if not arms[0]:
-            continue
-        logs[name] = np.log([[max(run["seconds"], 0.01) for run in runs] for runs in arms])
-        for runs, mean in zip(arms, np.exp(logs[name].mean(axis=1)), strict=True):
-            missed = [size for run in runs if (size := run["gains"][-1][2]) < known]
-            misses = f" ({len(missed)} missed, at {np.mean(missed):.0f})" if missed else ""
-            cells.append(f"{mean:.1f}{misses}")
-        print(f"| {name} | {len(arms[0])} | {' | '.join(cells)} |")
-    whole = [times for times in logs.values() if times.shape[1] == len(SEEDS)]
-    slow = [times for times in whole if np.exp(times[0].mean()) >= 10]
-    for title, games in (("with every seed", whole), ("of those, 10 s or more with none", slow)):
-        print(f"{len(games)} games {title}")
-        for one, other in ((1, 0), (2, 0), (2, 1)) if games else ():
-            times = np.array(games)[:, [one, other]]
-            mean = np.subtract(*times.mean(axis=(0, 2)))
-            error = np.sqrt(times.var(axis=2, ddof=1).sum() / len(SEEDS)) / len(games)
-            low, ratio, high = np.exp([mean - 2 * error, mean, mean + 2 * error])
-            print(f"  {ARMS[one]} / {ARMS[other]}: {ratio:.2f} ({low:.2f} to {high:.2f})")
+        cells = [cell(stored(results, name, arm), int(name.split("d")[1])) for arm in ARMS]
+        if any(cells):
+            print(f"| {name} | {' | '.join(cells)} |")
+    plain = {name: [run["seconds"] for run in stored(results, name, "none")] for name in HELD_OUT}
+    slow = [name for name, times in plain.items() if times and np.log(times).mean() >= np.log(10)]
+    for arms in (("bandit", "none"), ("trained", "none"), ("trained", "bandit")):
+        print(f"{' / '.join(arms)}: {ratio(results, HELD_OUT, arms)}")
+        print(f"  where none takes 10 s or more: {ratio(results, slow, arms)}")
 
 
 def draw(results):
     from matplotlib.figure import Figure
 
-    games = {name: arms for name in HELD_OUT if (arms := paired(results, name))[0]}
+    games = {name: [stored(results, name, arm) for arm in ARMS] for name in HELD_OUT}
+    games = {name: arms for name, arms in games.items() if all(arms)}
     rows = -(-len(games) // 4)
     figure = Figure(figsize=(13, 0.5 + 2.6 * rows), layout="constrained")
     for place, (name, arms) in enumerate(games.items(), 1):

@@ -59,6 +59,9 @@ class Guide(Protocol):
     def follow(self, arena: Arena) -> None:
         """The bank has changed, and not by an episode."""
 
+    def gives_up(self, arena: Arena) -> bool:
+        """Whether to empty the bank before `restart_after` says so."""
+
     def state(self) -> dict[str, Any]: ...
 
     def restore(self, state: dict[str, Any]) -> None: ...
@@ -212,7 +215,8 @@ class Arena:
         if episode.opening == "tree" and episode.game == self.game:
             self._backpropagate(episode, report)
         stale = self.age - self.last_gain
-        if self.settings.restart_after and stale > max(self.settings.restart_after, self.last_gain):
+        over = stale > max(self.settings.restart_after, self.last_gain)
+        if self.settings.restart_after and (over or (self.guide and self.guide.gives_up(self))):
             self._begin_era()
         return answer
 

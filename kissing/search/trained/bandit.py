@@ -45,6 +45,9 @@ class Bandit:
     def follow(self, arena: Arena) -> None:
         return
 
+    def gives_up(self, arena: Arena) -> bool:
+        return False
+
     def state(self) -> dict[str, Any]:
         return {"sums": self.sums}
 

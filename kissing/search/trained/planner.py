@@ -23,6 +23,7 @@ from kissing.search.trained.ledger import NO_PARENT, SHELVES, Key, Ledger
 from kissing.search.trained.weights import Singles, Weights
 
 _PROPOSALS, _DRAFTED, _FULL_RANK, _SPARED = 160, 6, 3.0, 0.05
+_HOPE_MEMORY, _LEAST_WAIT = 30, 0.1
 _MAIN = SHELVES - 2
 _EYE = np.eye(SHELVES - 1)
 _SPREAD, _CENTRE = [0.5, 0.5, 0.5, 0.5, 1, 0.5, 1], [-1, 1.5, 2, 1, 1, 1, 0]
@@ -78,7 +79,7 @@ class Planner:
         odds = {name: weight for name, weight in arena.settings.openings.items() if weight}
         self.names = list(odds)
         self.era = self.played = 0
-        self.pace = 0.0
+        self.pace = self.hope = 0.0
         self._ledger = Ledger(arena.dimension, arena.space.rules.copies, len(odds))
         self._known = np.array([[name == known for known in KNOWN_OPENINGS] for name in odds])
         self._dials = np.array([[n in d.openings or not d.openings for d in DIALS] for n in odds])
@@ -119,6 +120,7 @@ class Planner:
             ledger.codes[row, book.USES] += 1
             ledger.codes[row, book.TRIES + draft.opening] += 1
             found = arena.bank.shelves[draft.parent[0]][draft.parent[1]][0]
+        self.hope += (math.exp(draft.usual) - self.hope) / min(arena.age + 1, _HOPE_MEMORY)
         bar = self.weights().policy.caution * math.sqrt(max(0, random.uniform(-_SPARED, 1)))
         plan = Plan(
             {name: _VALUES[draft.settings[place]] for place, name in self._turned[draft.opening]},
@@ -226,14 +228,20 @@ class Planner:
             ledger.enter(arena.bank, item, arena.age, self.played)
         self.played += 1
 
+    def gives_up(self, arena: Arena) -> bool:
+        """Later eras hold out longer, in case the game needs long ones."""
+        waited = arena.age - arena.last_gain > _LEAST_WAIT * arena.settings.restart_after
+        despair = self.weights().policy.despair / math.sqrt(arena.era)
+        return waited and 0 < self.hope * arena.age < despair
+
     def state(self) -> dict[str, Any]:
-        counts = {"era": self.era, "played": self.played, "pace": self.pace}
+        counts = {"era": self.era, "played": self.played, "pace": self.pace, "hope": self.hope}
         journal = None if self.journal is None else self.journal.arrays()
         return counts | {"ledger": self._ledger.state(), "journal": journal, "queue": self._queue}
 
     def restore(self, state: dict[str, Any]) -> None:
         self.era, self.played = int(state["era"]), int(state["played"])
-        self.pace = float(state["pace"])
+        self.pace, self.hope = float(state["pace"]), float(state["hope"])
         self._ledger.restore(state["ledger"])
         self._queue = [
             _Draft(opening, aim, parent and (parent[0], tuple(parent[1])), *rest)

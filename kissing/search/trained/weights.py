@@ -36,11 +36,13 @@ class Policy:
     An episode's worth is the geometric mean of its three expected rewards, weighted by `mix`,
     and its rate is worth over work. A plan is drawn with odds of its rate to the power
     `sharpness`. An episode can be dropped once its rate is below `caution` times a new plan's.
+    The first era ends once it expects less worth than `despair` from lasting as long again.
     """
 
     mix: tuple[float, ...] = (0.5, 0.4, 0.1)
     sharpness: float = 2.5
     caution: float = 0.5
+    despair: float = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,7 +179,7 @@ def _layers(tables: Any) -> tuple[tuple[Singles, Singles], ...]:
 
 def _policy(table: Any) -> Policy:
     mix = tuple(map(float, table["mix"]))
-    numbers = float(table["sharpness"]), float(table["caution"])
+    numbers = [float(table[name]) for name in ("sharpness", "caution", "despair")]
     if len(mix) != len(OUTPUTS) - 1 or not all(0 <= value <= 100 for value in (*mix, *numbers)):
         raise ValueError(f"the policy is {table}")
     return Policy(mix, *numbers)
