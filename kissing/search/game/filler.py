@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, SupportsFloat
 
 import numpy as np
 
@@ -43,13 +43,13 @@ PRICES = {
 class Sight(NamedTuple):
     """What is known at a `stage` of an episode, where it may be dropped.
 
-    `count` is that of the candidates, of the rows of a rollout, or of the raisers; `pool` holds
+    `number` is that of the candidates, of the rows of a rollout, or of the raisers; `pool` holds
     the candidates. `height` is a new core row's, squared, and `alike` raisers share it.
     """
 
     stage: str
     position: Position
-    count: int = 0
+    number: int = 0
     pool: Floats | None = None
     complete: bool = True
     height: float = 0.0
@@ -77,9 +77,9 @@ class Filler:
     def seed(self) -> int:
         return int(self.random.integers(1 << 62))
 
-    def dial(self, name: str, drawn: float) -> float:
+    def dial(self, name: str, drawn: SupportsFloat) -> float:
         """The Corrector's choice, if it has made one, or else the one that was drawn."""
-        return self.dials.get(name, drawn)
+        return float(self.dials.get(name, drawn))
 
     def gate(self, sight: Sight) -> None:
         if self.watch is not None:

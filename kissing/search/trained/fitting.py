@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import torch
@@ -70,7 +71,7 @@ def fit(
         model[-1].bias.data = (counts @ targets / counts.sum() + 1e-4).log()
     steps = min(max(_LEAST_STEPS, _EPOCHS * len(inputs) // _BATCH), _MOST_STEPS)
     matrices, biases = ([p for p in model.parameters() if p.ndim == n] for n in (2, 1))
-    groups = [{"params": matrices}, {"params": biases, "weight_decay": 0}]
+    groups: list[dict[str, Any]] = [{"params": matrices}, {"params": biases, "weight_decay": 0}]
     decay = _DECAY * min(1, _PLENTY / len(inputs)) / (1 + trust)
     optimizer = torch.optim.AdamW(groups, weight_decay=decay)
     importance = torch.tensor(_IMPORTANCE) / counts.mean() / _BATCH

@@ -74,8 +74,8 @@ class Gate:
         elif sight.pool is not None:
             step = 1 + count // _SAMPLE
             products = sight.pool[::step] @ sight.pool[step // 2 :: step].T
-            allowed = np.count_nonzero(within(products, filler.rules.windows))
-            allowed = (allowed + 0.5) / (products.size - (count if step == 1 else 0) + 1)
+            fitting = int(np.count_nonzero(within(products, filler.rules.windows)))
+            allowed = (fitting + 0.5) / (products.size - (count if step == 1 else 0) + 1)
             estimate = min(count, 2 * math.log1p(count) / -math.log(min(allowed, 0.9999)))
             seen["candidates"] = math.log1p(count) / 4
             seen["complete"] = 1 if sight.complete else -1
