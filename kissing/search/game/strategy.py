@@ -68,7 +68,7 @@ class Game:
     def search(self, problem: Problem) -> Search:
         """The episodes of this strategy for a problem, as `run_search` takes them."""
         game = GameSearch(self, problem)
-        if game.batch:  # What plays beside a game has no place on a device.
+        if game.batch or self.settings.core_cosines:  # What plays beside a game knows of neither.
             return game
         if (inside := self.inputs.get("inside")) is not None:
             if not self.settings.orbits or inside.dimension > problem.dimension:
@@ -76,7 +76,7 @@ class Game:
             from kissing.search.orbit.inside import WithOrbits
 
             return WithOrbits(game, problem)
-        if not self.settings.blocks or self.settings.core_cosines:
+        if not self.settings.blocks:
             return game
         from kissing.search.blocks.strategy import WithBlocks
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kissing.core import Problem, SphericalCode
+from kissing.errors import InputError
 from kissing.groups import OutOfReach, automorphism_group
 from kissing.runs import Outcome, Player, Search
 from kissing.search.orbit.archive import Archive
@@ -18,7 +19,8 @@ from kissing.search.orbit.short_orbits import ShortOrbitPool, windows_of
 from kissing.search.orbit.walk import NOTHING, Packing, Step, advance, origin
 
 EFFORT = 24
-_GROUP_SECONDS = 300
+_GROUP_SECONDS = 120  # Or half of the problem's time.
+_LEAST_GAP = 1e-14  # Floats cannot tell points apart whose keys are nearer.
 _OTHER_FIRST, _TRIAL_STEPS = 8, 60
 _LOSERS_TURN = 16  # The search that is behind has one episode in so many.
 
@@ -102,9 +104,20 @@ class TowerSearch:
 
 
 class _Survey(NamedTuple):
-    """The task of computing a code's group."""
+    """The task of computing a code's group, within some `seconds`."""
 
     code: SphericalCode
+    seconds: float
+
+    def play(self) -> tuple[bool, Symmetries | None]:
+        """Whether the question is settled, and the symmetries if there are any to use."""
+        try:
+            group = automorphism_group(self.code, seconds=self.seconds)
+        except InputError as error:  # Out of time, or a point is repeated.
+            return not isinstance(error, OutOfReach), None
+        symmetries = Symmetries.of(self.code, group.generators)
+        apart = Isometries(self.code.unit_vectors(), symmetries.basis).gap > _LEAST_GAP
+        return True, symmetries if apart and group.order > 1 else None
 
 
 class _Walk(NamedTuple):
@@ -119,11 +132,7 @@ class _Players:
 
     def __call__(self, task: Any) -> Any:
         if isinstance(task, _Survey):
-            try:
-                group = automorphism_group(task.code, seconds=_GROUP_SECONDS)
-            except OutOfReach:
-                return None
-            return Symmetries.of(task.code, group.generators) if group.order > 1 else None
+            return task.play()
         return (self.walker if self.walker and isinstance(task, _Walk) else self.other)(task)
 
 
@@ -154,7 +163,8 @@ class WithOrbits:
         self._issued += 1
         if self._issued > _OTHER_FIRST and not (self._surveyed or self._surveying):
             self._surveying = True
-            return _Survey(self.inputs()["inside"])
+            seconds = self.problem.seconds
+            return _Survey(self.inputs()["inside"], seconds / 2 if seconds else _GROUP_SECONDS)
         ahead = self._steps < _TRIAL_STEPS or self._orbit_size > self._other_size
         if self.orbits is None or ahead == (self._issued % _LOSERS_TURN == 0):
             return self.other.task(random)
@@ -163,7 +173,9 @@ class WithOrbits:
 
     def absorb(self, task: Any, result: Any, deadline: float) -> Outcome:
         if isinstance(task, _Survey):
-            self._begin(result)
+            settled, symmetries = result
+            if settled:  # Otherwise a resumed run tries again.
+                self._begin(symmetries)
             return Outcome()
         if self.orbits is not None and isinstance(task, _Walk):
             self._orbit_size = max(self._orbit_size, result.weight)
@@ -175,8 +187,7 @@ class WithOrbits:
     def _begin(self, symmetries: Symmetries | None) -> None:
         self._surveyed = True
         if symmetries is not None:
-            inputs = self.inputs()
-            self.orbits = TowerSearch(inputs["inside"], symmetries, self.problem)
+            self.orbits = TowerSearch(self.inputs()["inside"], symmetries, self.problem)
 
     def state(self) -> dict[str, Any]:
         counts = [self._issued, self._steps, self._other_size, self._orbit_size]

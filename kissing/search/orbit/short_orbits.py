@@ -13,6 +13,7 @@ from kissing.search.orbit.walk import Packing, Vertices
 
 _MOST_ORBITS, _MOST_POINTS = 4000, 40_000
 _RUNS_PER_EFFORT, _PATIENCE = 8, 300
+_ROUNDING = 1e-12
 _BLOCK = 1 << 19
 
 
@@ -37,7 +38,7 @@ class ShortOrbitPool:
 
     def __init__(self, isometries: Isometries, generators: Permutations, windows: Floats) -> None:
         self.isometries, self.sampler = isometries, TowerSampler(isometries, generators)
-        self._windows = windows
+        self._windows, self._slack = windows, max(isometries.gap / 2, _ROUNDING)
 
     def pack(
         self, group: Subgroup, start: Vertices, effort: float, random: np.random.Generator
@@ -55,8 +56,8 @@ class ShortOrbitPool:
         costs[is_start] = -1
         order = np.argsort(costs + 0.5 * random.random(free))[: _MOST_ORBITS + is_start.sum()]
         order = order[np.cumsum(sizes[order]) <= _MOST_POINTS + len(start)]
-        leaders, sizes = leaders[order], sizes[order]
-        members = self._members(group, leaders)
+        leaders = leaders[order]
+        members, sizes = self._members(group, leaders)
         graph = BitGraph(points[members], self._windows, np.r_[0, np.cumsum(sizes)])
         chosen = np.zeros(len(leaders), dtype=bool)
         chosen[_heaviest(graph, np.flatnonzero(is_start[order]), effort, random)] = True
@@ -75,7 +76,7 @@ class ShortOrbitPool:
     def free_orbits(self, group: Subgroup) -> tuple[Vertices, Vertices]:
         """Return the point of largest key, and the size, of each orbit that has no conflict."""
         isometries = self.isometries
-        probes, slack = isometries.probes(group.elements), isometries.gap / 2
+        probes, slack = isometries.probes(group.elements), self._slack
         leaders = np.arange(len(isometries.points), dtype=np.int32)
         points, keys = isometries.points, isometries.keys
         fixing = np.ones(len(leaders), dtype=np.int32)
@@ -92,11 +93,12 @@ class ShortOrbitPool:
                 leaders, points, keys, fixing = (a[fits] for a in (leaders, points, keys, fixing))
         return leaders, len(group) // fixing
 
-    def _members(self, group: Subgroup, leaders: Vertices) -> Vertices:
-        """The orbits of the leaders, one after another."""
+    def _members(self, group: Subgroup, leaders: Vertices) -> tuple[Vertices, Vertices]:
+        """The orbits of the leaders, one after another, and their sizes."""
         isometries = self.isometries
         keys = np.sort(isometries.points[leaders] @ isometries.probes(group.elements).T, axis=1)
-        return isometries.locate(keys[np.diff(keys, axis=1, prepend=-np.inf) > isometries.gap / 2])
+        new = np.diff(keys, axis=1, prepend=-np.inf) > self._slack
+        return isometries.locate(keys[new]), new.sum(axis=1, dtype=np.int32)
 
     def _conflicts(self, points: Floats, chosen: Floats) -> Floats:
         """How many of the chosen points each of the points conflicts with."""

@@ -29,9 +29,9 @@ _BIRTHDAY_REACH = 100  # About the least order of a normaliser that is worth fin
 class OrbitSearch:
     """A `Strategy` that looks for unions of orbits in a pool with a large symmetry group.
 
-    With `inside`, the pool is the points of that code, under its automorphism group. Without it,
-    the pool is the pieces and layers of `midpoint_replacement`, for kissing configurations in
-    dimensions 26 to 31.
+    With `inside`, the pool is the points of that code, under its automorphism group, which may be
+    as large as Co0. Without it, the pool is the pieces and layers of `midpoint_replacement`, for
+    kissing configurations in dimensions 26 to 31.
 
     Args:
         inside: The code whose subsets are searched.

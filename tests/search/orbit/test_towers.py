@@ -127,6 +127,16 @@ def test_orbits_can_be_turned_off_and_are_left_out_of_a_section():
     assert Game(inside=roots).run(Problem(3, 0), episodes=30).best.size == 6
 
 
+@pytest.mark.parametrize(
+    "extra", [[[2, 0]], [[10**20, 1], [10**20, -1], [-(10**20), 1], [-(10**20), -1]]]
+)
+def test_points_that_floats_cannot_tell_apart_leave_the_game_alone(extra):
+    code, problem = SphericalCode([[1, 0], [0, 1], [-1, 0], [0, -1], *extra]), Problem(2, 0)
+    search = Game(inside=code).search(problem)
+    run_search(search, problem, RunOptions(episodes=12, stop_at_bound=False, keep=1))
+    assert search.orbits is None and search.state()["orbits"]["surveyed"]
+
+
 @pytest.mark.slow
 def test_the_orbit_strategy_takes_towers_in_a_huge_group():
     search = OrbitSearch(inside=catalog.get("16d4320k1")).search(problem := Problem(16, "1/4"))
