@@ -75,6 +75,7 @@ nav:
   - Searching:
       - The game: search.md
       - How the game works: search_method.md
+      - Blocks and huge groups: blocks.md
       - The best N points: points.md
       - Genealogy and the hunt: genealogy.md
   - Reference:

@@ -153,7 +153,7 @@ class WithOrbits:
         self._issued = self._steps = self._other_size = self._orbit_size = 0
 
     def player(self) -> Player:
-        other, walker = self.other.player(), self.orbits and self.orbits.player()
+        other, walker = self.other.player(), self.orbits.player() if self.orbits else None
         players = self._players
         if players is None or players.other is not other or players.walker is not walker:
             players = self._players = _Players(other, walker)

@@ -14,7 +14,7 @@ from kissing.search.orbit.walk import Packing, Vertices
 _MOST_ORBITS, _MOST_POINTS = 4000, 40_000
 _RUNS_PER_EFFORT, _PATIENCE = 8, 300
 _ROUNDING = 1e-12
-_BLOCK = 1 << 19
+_BLOCK = 1 << 16
 
 
 def windows_of(problem: Problem) -> Floats:
@@ -102,12 +102,8 @@ class ShortOrbitPool:
 
     def _conflicts(self, points: Floats, chosen: Floats) -> Floats:
         """How many of the chosen points each of the points conflicts with."""
-        columns, windows = chosen.T.astype(np.float32), self._windows + np.array([0, 1e-5])
         parts = np.array_split(points, 1 + len(points) * len(chosen) // _BLOCK)
-        fits = [
-            within(part.astype(np.float32) @ columns, windows.astype(np.float32)).sum(axis=1)
-            for part in parts
-        ]
+        fits = [within(part @ chosen.T, self._windows).sum(axis=1) for part in parts]
         return len(chosen) - np.concatenate(fits) + 0.0
 
 
