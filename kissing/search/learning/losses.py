@@ -42,22 +42,22 @@ def value_loss(values: Tensor, old_values: Tensor, returns: Tensor, clip: float)
 def contrastive_loss(embeddings: Tensor, labels: Tensor, temperature: float) -> Tensor:
     """The paper's SupConLoss: rows of one spectral class are each other's positives.
 
-    Of one state, or the mean over a batch. Labels are below the number of rows; -1 is padding.
+    Of one state, or the mean over a batch. The label -1 is padding.
     """
-    unit = functional.normalize(embeddings, dim=-1).reshape(-1, *embeddings.shape[-2:])
-    classes = labels.reshape(len(unit), -1) + 1
-    present = classes > 0
+    rows = embeddings.reshape(-1, *embeddings.shape[-2:])
+    unit = rows * (rows.square().sum(dim=2, keepdim=True) + 1e-24).rsqrt()
+    classes = labels.reshape(len(unit), -1).to(unit.dtype)
+    present = classes >= 0
     padding = _OUT * (~present[:, None]).to(unit.dtype)
     scores = torch.baddbmm(padding, unit, unit.mT, alpha=1 / temperature)
     with torch.no_grad():  # Such a score has no weight, and so no gradient.
         scores.diagonal(dim1=1, dim2=2).fill_(_OUT)
-    places = classes[:, :, None].expand_as(unit)
-    sums = functional.pad(torch.zeros_like(unit), (0, 0, 0, 1)).scatter_add(1, places, unit)
-    members = functional.pad(torch.zeros_like(classes), (0, 1))
-    counts = members.scatter_add_(1, classes, present.long()).gather(1, classes) - 1
-    pulls = ((sums.gather(1, places) - unit) * unit).sum(dim=2) / counts.clamp(min=1)
-    losses = (scores.logsumexp(dim=2) - pulls / temperature).where(counts > 0, 0.0)
-    return (losses.sum(dim=1) / (counts > 0).sum(dim=1).clamp(min=1)).mean()
+        weights = (classes[:, :, None] - classes[:, None]).eq_(0)
+        weights.diagonal(dim1=1, dim2=2).zero_()
+        counts = weights.sum(dim=2, keepdim=True) * present[:, :, None]
+        anchors = (counts > 0).sum(dim=1, keepdim=True)
+        weights *= (counts > 0) / (counts * anchors * len(unit)).clamp(min=1)
+    return -(scores.log_softmax(dim=2).view(-1) @ weights.view(-1))
 
 
 def hindsight_loss(logits: Tensor, hindsight: Tensor) -> Tensor:
