@@ -55,6 +55,7 @@ class _Play:
 
     def seed(self) -> Position:
         episode, filler = self.episode, self.filler
+        filler.dials = episode.plan.dials if episode.plan else {}
         position, opener = filler.space.unpack(episode.parent), _SeedOpener(filler)
         if episode.opening != "tree":
             return opener.open(episode.opening, position, episode.rank)
