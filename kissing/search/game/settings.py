@@ -199,6 +199,7 @@ PRESETS: Mapping[str, Mapping[str, Any]] = {
         "blocks": False,
         "restart_after": 400,
         "library": True,
+        "exploration": 2.0,
         "game_episodes": 3,
         "prune_visits": 3,
         "prune_mean": 0.8,
