@@ -9,7 +9,7 @@ import torch
 from torch import Tensor
 
 from kissing.search.batched import chance
-from kissing.search.batched.pools import SLACK, CosineTable, Pools, entries_at_once
+from kissing.search.batched.pools import SLACK, CosineTable, Pools, entries_at_once, places_of
 from kissing.search.batched.states import FLAT, States, flag, rows_of
 from kissing.search.game.positions import Space
 from kissing.search.game.rules import point_windows
@@ -63,14 +63,16 @@ class Board:
             heights = 1 - (self.shell @ bases[first : first + step].mT).square().sum(dim=2)
             owners, rows = ((heights < FLAT) == closed).nonzero().unbind(1)
             pools = Pools(self.shell[rows], owners + first, len(states))
+            alive = torch.ones_like(owners, dtype=torch.bool)
             if not closed:
-                pools, share = pools.sampled(beam, keys)
+                alive, share = pools.sample(alive, beam, keys)
             if self.rules.core and not self.rules.any_core:
-                pools = pools.fitting(states.core, states.in_core[:, : self.width], self.core_table)
-            pools = pools.fitting(states.points, states.mask, self.table)
+                in_core = states.in_core[:, : self.width]
+                pools, alive = pools.fitting(alive, states.core, in_core, self.core_table)
+            pools, alive = pools.fitting(alive, states.points, states.mask, self.table)
             if closed:
-                pools, share = pools.sampled(beam, keys)
-            parts.append(pools)
+                alive, share = pools.sample(alive, beam, keys)
+            parts.append(pools.where(alive))
             shares = shares * share
         return Found(Pools.joined(parts), shares)
 
@@ -103,33 +105,38 @@ class _Walk:
     def found(self) -> Found:
         batch = len(self.ranks)
         owners = torch.arange(batch, device=self.ranks.device)
-        ends = self._descend(Pools(self.factor.new_zeros(batch, 0), owners, batch), 0)
+        roots = Pools(self.factor.new_zeros(batch, 0), owners, batch)
+        ends = self._descend(roots, torch.ones_like(owners, dtype=torch.bool), 0)
         parts = [shadows.times(self.basis[:, : self.depth]) for shadows in ends]
         return Found(Pools.joined(parts), self.shares)
 
-    def _descend(self, shadows: Pools, start: int) -> Iterator[Pools]:
+    def _descend(self, shadows: Pools, alive: Tensor, start: int) -> Iterator[Pools]:
         """If memory is short, the episodes go on in two halves."""
         room = max(2 * self.beam, entries_at_once(self.ranks.device) // 8)
         for depth in range(start, self.depth):
-            if len(shadows) > room and (halves := _halves(shadows)):
-                for half in halves:
-                    yield from self._descend(half, depth)
+            if len(shadows) > room and (cut := _middle(shadows)):
+                for half in (slice(cut), slice(cut, None)):
+                    part = Pools(shadows.vectors[half], shadows.owners[half], shadows.batch)
+                    yield from self._descend(part, alive[half], depth)
                 return
-            shadows = self._extend(shadows, depth)
+            shadows, alive = self._extend(shadows, alive, depth)
             if self.most[depth]:
                 places = shadows.range(self.most[depth])
                 rows = (self.starts[:, depth, None] + places).clamp_(max=self.checks.shape[1] - 1)
                 checks = rows_of(self.checks[:, :, : depth + 1], rows)
                 mask = places < self.counts[:, depth, None]
-                shadows = shadows.fitting(checks, mask, self.board.table)
+                shadows, alive = shadows.fitting(alive, checks, mask, self.board.table)
             if len(shadows) > self.beam:
                 limits = torch.where(depth < self.ranks, self.beam, 1 << 30)
-                shadows, shares = shadows.sampled(limits, chance.fork(self.keys, depth))
+                alive, shares = shadows.sample(alive, limits, chance.fork(self.keys, depth))
                 self.shares = self.shares * shares
-        yield shadows
+        yield shadows.where(alive)
 
-    def _extend(self, shadows: Pools, depth: int) -> Pools:
-        """Each shadow with each cosine that leaves it a possible norm. Past the rank, with 0."""
+    def _extend(self, shadows: Pools, alive: Tensor, depth: int) -> tuple[Pools, Tensor]:
+        """Each shadow with each cosine that leaves it a possible norm. Past the rank, with 0.
+
+        While they are few, the dead branches are carried along, and the host need not wait.
+        """
         x, owners = shadows.vectors, shadows.owners
         core_rows = self.factor[:, depth, : depth + 1].index_select(0, owners)
         base = torch.linalg.vecdot(x, core_rows[:, :depth])[:, None]
@@ -144,16 +151,17 @@ class _Walk:
         if self.board.rules.folded:
             possible &= (coordinates > -SLACK) | (norms > SLACK**2)
         possible = possible.where(left > 0, shadows.range(len(self.board.values)) == 0)
-        parents, choices = possible.nonzero().unbind(1)
-        last = coordinates.where(left > 0, 0.0)[parents, choices]
+        possible, count = (possible & alive[:, None]).view(-1), len(self.board.values)
+        many = len(possible) > entries_at_once(x.device) // 64
+        places = places_of(possible) if many else shadows.range(len(possible))
+        parents = places // count
+        last = coordinates.where(left > 0, 0.0).view(-1)[places]
         longer = torch.cat([x.index_select(0, parents), last[:, None]], dim=1)
-        return Pools(longer, owners[parents], shadows.batch)
+        return Pools(longer, owners[parents], shadows.batch), possible[places]
 
 
-def _halves(pools: Pools) -> list[Pools]:
-    """Cut between two episodes, near the middle. Nothing, if all rows are of one episode."""
+def _middle(pools: Pools) -> int:
+    """A place between two episodes, near the middle; 0 if all rows are of one episode."""
     middle = pools.owners[len(pools) // 2 :][:1]
     begins, ends = pools.starts[torch.cat([middle, middle + 1])].tolist()
-    cut = begins or ends
-    parts = zip(pools.vectors.tensor_split([cut]), pools.owners.tensor_split([cut]), strict=True)
-    return [Pools(*part, pools.batch) for part in parts] if cut < len(pools) else []
+    return int(begins or ends % len(pools))

@@ -125,6 +125,7 @@ class BatchPlayer:
         ranks, densely, layers = self._tensor([(f.rank, f.densely, f.layers) for f in fillers]).T
         states = self.filler.raise_to(states, ranks * (1 - densely))
         going = places_of((states.ranks < ranks) & (densely > 0))
+        passed: list[tuple[Tensor, States]] = []
         while len(going):
             raised = self.filler.raise_once(states[going], densely=True)
             short = (raised.ranks > states.ranks[going]) & (raised.ranks < ranks[going])
@@ -132,12 +133,14 @@ class BatchPlayer:
             if len(filling := going[places_of(layers[going])]):
                 filled = self.filler.fill(states[filling])
                 states = states.with_episodes(filling, filled)
-                for place, position in zip(filling.tolist(), filled.positions(), strict=True):
-                    play = plays[place]
-                    if (lower := self._checked(position)) is not None:
-                        play.report.on_the_way.append(
-                            appraise(play.episode, play.filler, lower, "")
-                        )
+                passed.append((filling, filled))
+        if passed:
+            places = torch.cat([filling for filling, _ in passed]).tolist()
+            layered = States.joined([filled for _, filled in passed]).positions()
+            for place, position in zip(places, layered, strict=True):
+                play = plays[place]
+                if (lower := self._checked(position)) is not None:
+                    play.report.on_the_way.append(appraise(play.episode, play.filler, lower, ""))
         return states
 
     def _unpruned(self, states: States, plays: list[_Play]) -> list[int]:

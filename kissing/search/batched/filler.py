@@ -53,7 +53,7 @@ class BatchFiller:
             scores = pools.uniform(trying.key(3))
             if densely:
                 scores = scores.where(_at_a_rich_height(pools, heights, trying.key(4)), -1.0)
-            raised = trying.with_core_rows(_chosen(pools, pools.best(scores), pools.counts > 0))
+            raised = trying.with_core_rows(pools.at(pools.best(scores)), pools.counts > 0)
             states = states.with_episodes(episodes, self.settle(raised).advanced())
             episodes = episodes[places_of((pools.counts == 0) & (shares < 1) & (beam < self.beam))]
             trying, beam = states[episodes], min(self.beam, beam * _WIDENING)
@@ -75,7 +75,7 @@ class BatchFiller:
         taken = best_rollouts(pools, table, states.key(5), settings.rollouts)
         if settings.filler == "tabu":
             taken = tabu(pools, table, taken, states.key(6), settings.patience, self.pause)
-        return self.settle(states.with_rows(pools.where(taken))).advanced()
+        return self.settle(states.with_rows(pools, taken)).advanced()
 
     def _pools(self, states: States) -> tuple[States, Pools]:
         """Play single rows until each episode has all its candidates, and at most `pool`."""
@@ -87,6 +87,8 @@ class BatchFiller:
             pools, shares = self.board.closers(part, self.beam)
             again = (shares < 1) & (pools.counts > 0)
             enough = (self.settings.pool * shares).minimum(pools.counts - again.long())
+            if not parts and not (pools.counts > enough).any():
+                return part.advanced(), pools
             part, pools = self._thinned(part, pools, enough)
             states = states.with_episodes(episodes, part.advanced())
             pools = pools.where(~again[pools.owners])
@@ -97,11 +99,9 @@ class BatchFiller:
 
     def _thinned(self, states: States, pools: Pools, enough: Tensor) -> tuple[States, Pools]:
         """A row is uniform; or for tabu search, it spares the most, or has the most contacts."""
-        if not (pools.counts > enough).any():
-            return states, pools
         guided, table = self.settings.filler == "tabu", self.board.table
         merits, sparing = pools.uniform(states.key(7)), chance.uniform(states.keys, 8) < 0.5
-        if guided:
+        if guided and (pools.counts > enough).any():
             merits = merits + pools.refusals(states.points, states.mask, self._apart)
         chosen = pools[pools.range(0)]
         while (crowded := pools.counts > enough).any():
@@ -115,8 +115,8 @@ class BatchFiller:
                 merits = merits + pools.refusals(points, mask, self._apart)
             left = places_of(pools.verdicts(points, mask, table)[:, 0])
             pools, merits = pools[left], merits[left]
-        grown = states.with_rows(chosen[chosen.owners.argsort(stable=True)])
-        return grown, pools
+        chosen = chosen[chosen.owners.argsort(stable=True)]
+        return states.with_rows(chosen, torch.ones_like(chosen.owners, dtype=torch.bool)), pools
 
 
 def _chosen(pools: Pools, rows: Tensor, mask: Tensor) -> Pools:

@@ -10,7 +10,7 @@ from torch import Tensor
 from kissing.search.batched import chance
 from kissing.search.batched.pools import TILE, CosineTable, Pools, entries_at_once, places_of
 
-_EVICTIONS, _STEPS_UNSEEN = 3, 64
+_EVICTIONS, _STEPS_UNPAUSED = 3, 64
 _SHORTEST_BAN, _BAN_SPREAD, _RANDOM_STEP = 3, 10, 500
 _CLOSED = 1 << 30
 
@@ -22,14 +22,15 @@ def greedy(pools: Pools, table: CosineTable) -> Tensor:
     takes all such rows among the first few, and strikes out what they rule out.
     """
     taken = torch.zeros_like(pools.owners, dtype=torch.bool)
-    rows, count = pools.range(len(pools)), 2
+    rows, count = pools.range(len(pools)), 1
     while len(pools):
+        count = min(TILE, max(2 * count, entries_at_once(rows.device) // len(pools)))
         heads, present = pools.first(count)
         chosen = present & ~(~table.allows(heads, heads, present)).tril(-1).any(dim=2)
         now = chosen[pools.owners, pools.places.clamp(max=count - 1)] & (pools.places < count)
         taken[rows] = now
         left = places_of(pools.verdicts(heads, chosen, table).all(dim=1) & ~now)
-        pools, rows, count = pools[left], rows[left], min(2 * count, TILE)
+        pools, rows = pools[left], rows[left]
     return taken
 
 
@@ -65,18 +66,19 @@ def tabu(
 ) -> Tensor:
     """Each pool's largest set, before `patience` steps in a row bring no larger one.
 
-    The host looks only every 64 steps, to call `pause` and drop the pools that have ended.
+    The host looks only when most rows' pools would have ended without a gain, and drops those
+    that have. `pause` is called every 64 steps.
     """
     if not len(pools):
         return start
     walk = _Tabu(pools, table, start, keys, patience)
-    best, step = pools.tiles.spread(start), 0
-    while len(walk.owners):
-        pause()
-        for _ in range(_STEPS_UNSEEN):
-            walk.move(step := step + 1)
+    best, step = walk.best, 0
+    while until := walk.drop_ended(step):
+        while step < until:
+            pause()
+            for _ in range(min(_STEPS_UNPAUSED, until - step)):
+                walk.move(step := step + 1)
         best = best.index_copy(0, walk.tiles, walk.best)
-        walk.drop_ended(step)
     return best.view(-1)[pools.tiles.slots]
 
 
@@ -92,10 +94,12 @@ class _Tabu:
     def __init__(
         self, pools: Pools, table: CosineTable, start: Tensor, keys: Tensor, patience: int
     ) -> None:
-        tiles, chosen = pools.tiles, pools.where(start)
+        tiles, sizes = pools.tiles, pools.total(start)
+        total, most = torch.stack([sizes.sum(), sizes.max()]).tolist()
+        chosen = pools[(~start).byte().argsort(stable=True)[:total]]
         self.table, self.vectors, self.owners = table, tiles.vectors, tiles.owners
         self.tiles = pools.range(len(tiles.owners))
-        losses = pools.refusals(*chosen.first(max(1, int(chosen.counts.max()))), table)
+        losses = pools.refusals(*chosen.first(max(1, most)), table)
         self.losses = tiles.spread(losses.int())
         self.inside = self.best = tiles.spread(start)
         self.aim = torch.zeros_like(self.inside)
@@ -107,15 +111,20 @@ class _Tabu:
         self.aimed = self.vectors.new_zeros(pools.batch, 1, self.vectors.shape[2])
         self.waiting = torch.zeros_like(self.sizes, dtype=torch.bool)
         self.columns, self.evictions = pools.range(TILE), pools.range(_EVICTIONS)
-        self.drop_ended(0)
 
-    def drop_ended(self, step: int) -> None:
-        going = places_of((self.ends > step)[self.owners])
+    def drop_ended(self, step: int) -> int:
+        """Returns the step at which to look again, or 0 if all have ended."""
+        ends = self.ends[self.owners]
+        ended = ends <= step
+        late = ends.sort().values[(3 * len(ends) + ended.sum(dim=0, keepdim=True)) // 4 - 1]
+        count, until = torch.cat([(~ended).sum(dim=0, keepdim=True), late]).tolist()
+        going = ended.byte().argsort(stable=True)[:count]
         for name in self._BY_TILE:
             setattr(self, name, getattr(self, name)[going])
         self.slots = torch.arange(len(going), device=going.device) * TILE
         episodes = torch.arange(len(self.sizes) + 1, device=going.device)
         self.bounds = torch.searchsorted(self.owners, episodes) * TILE
+        return max(until, step + _STEPS_UNPAUSED) if count else 0
 
     def _conflicts(self, points: Tensor, mask: Tensor) -> Tensor:
         return ~self.table.allows(self.vectors, points[self.owners], mask[self.owners])

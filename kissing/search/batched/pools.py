@@ -122,10 +122,16 @@ class Pools:
         """A random number for each row, from its owner's key."""
         return chance.uniform(keys[self.owners], self.places)
 
-    def sampled(self, limit: Tensor | int, keys: Tensor) -> tuple[Pools, Tensor]:
-        """About `limit` rows of each larger pool; and the chance that each pool's rows had."""
-        shares = (limit / self.counts).clamp(max=1)
-        return self.where(self.uniform(keys) < shares[self.owners]), shares
+    def total(self, values: Tensor) -> Tensor:
+        """Each pool's sum of counts, or its number of rows in a mask."""
+        return torch.zeros_like(self.counts).index_add_(0, self.owners, values.long())
+
+    def sample(self, mask: Tensor, limit: Tensor | int, keys: Tensor) -> tuple[Tensor, Tensor]:
+        """Thin a mask to about `limit` rows a pool. Also returns the chance that a row had."""
+        counts = self.total(mask)
+        places = mask.cumsum(0) - (counts.cumsum(0) - counts)[self.owners]
+        shares = (limit / counts).clamp(max=1)
+        return mask & (chance.uniform(keys[self.owners], places) < shares[self.owners]), shares
 
     def at(self, rows: Tensor) -> Tensor:
         """The vectors of these rows. One that is out of range gives any vector."""
@@ -170,10 +176,22 @@ class Pools:
             total += (~self.verdicts(block, present, table)).sum(dim=1)
         return total
 
-    def fitting(self, points: Tensor, mask: Tensor, table: CosineTable) -> Pools:
-        """The rows that all their owner's points allow. Most fall to the first few."""
-        pools, first = self, 0
+    def fitting(
+        self, alive: Tensor, points: Tensor, mask: Tensor, table: CosineTable
+    ) -> tuple[Pools, Tensor]:
+        """Strike out the rows that a point of their owner does not allow. Returns which are alive.
+
+        Most fall to the first few points. Dropping them makes the host wait, so that is done only
+        where it saves much work.
+        """
+        pools, first, room = self, 0, entries_at_once(mask.device)
         while first < mask.shape[1] and len(pools):
-            block = slice(first, first := first + min(8 + 3 * first, 2 * TILE))
-            pools = pools.where(pools.verdicts(points[:, block], mask[:, block], table).all(dim=1))
-        return pools
+            if first:
+                pools = pools.where(alive)
+                alive = alive.new_ones(len(pools))
+            block = slice(
+                first,
+                first := first + max(min(8 + 3 * first, 2 * TILE), room // max(1, len(pools))),
+            )
+            alive = alive & pools.verdicts(points[:, block], mask[:, block], table).all(dim=1)
+        return pools, alive

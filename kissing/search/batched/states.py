@@ -20,6 +20,7 @@ FLAT = 2 * SLACK
 """A squared distance from a span that single precision cannot tell from zero."""
 
 _PARALLEL = 3e-5
+_FIELDS = "points", "sizes", "ranks", "keys"
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,11 @@ class States:
         counts = [list(map(len, positions)), [position.rank for position in positions], seeds]
         sizes, ranks, keys = torch.tensor(counts, device=device)
         return States(torch.tensor(points, device=device), sizes, ranks, chance.fork(keys, 0))
+
+    @staticmethod
+    def joined(parts: Sequence[States]) -> States:
+        even = [part.resized(max(len(part.places) for part in parts)) for part in parts]
+        return States(*(torch.cat([getattr(part, name) for part in even]) for name in _FIELDS))
 
     def positions(self) -> list[Position]:
         """A copy for the host, still in single precision and of the full width."""
@@ -98,8 +104,7 @@ class States:
         """With `others` in the places `episodes`."""
         rows = max(self.points.shape[1], others.points.shape[1])
         old, new = self.resized(rows), others.resized(rows)
-        names = "points", "sizes", "ranks", "keys"
-        return States(*(getattr(old, n).index_copy(0, episodes, getattr(new, n)) for n in names))
+        return States(*(getattr(old, n).index_copy(0, episodes, getattr(new, n)) for n in _FIELDS))
 
     def where(self, mine: Tensor, others: States) -> States:
         """Each episode from here or from `others`, always with the key that it has here."""
@@ -108,20 +113,25 @@ class States:
         sizes, ranks = self.sizes.where(mine, others.sizes), self.ranks.where(mine, others.ranks)
         return States(points, sizes, ranks, self.keys)
 
-    def with_rows(self, rows: Pools) -> States:
-        """More rows from the spans of the cores."""
-        sizes = self.sizes + rows.counts
-        places = rows.owners, self.sizes[rows.owners] + rows.places
-        points = self.resized(int(sizes.max())).points.index_put(places, rows.vectors)
-        return replace(self, points=points, sizes=sizes)
+    def with_rows(self, pools: Pools, taken: Tensor) -> States:
+        """With the `taken` rows of the pools, which lie in the spans of the cores."""
+        counts = pools.total(taken)
+        sizes = self.sizes + counts
+        longest = int(sizes.max())
+        places = taken.cumsum(0) - 1 + (sizes - counts.cumsum(0))[pools.owners]
+        spare = max(longest, self.width)
+        points = self.resized(spare + 1).points.index_put(
+            (pools.owners, places.where(taken, spare)), pools.vectors
+        )
+        return replace(self, points=points[:, :spare], sizes=sizes)
 
-    def with_core_rows(self, rows: Pools) -> States:
-        """One more dimension for each owner of a row."""
-        grown = self.with_rows(rows)
-        raised = rows.counts > 0
+    def with_core_rows(self, rows: Tensor, raised: Tensor) -> States:
+        """One more dimension, from its one of the `rows`, for each episode that is `raised`."""
+        grown = self.resized(len(self.places) + 1)
         newest = (grown.places == self.sizes[:, None]) & raised[:, None]
         order = torch.where(newest, 2 * self.ranks[:, None] - 1, 2 * grown.places).argsort(dim=1)
-        return replace(grown, points=rows_of(grown.points, order), ranks=self.ranks + raised)
+        points = rows_of(rows[:, None].where(newest[:, :, None], grown.points), order)
+        return States(points, self.sizes + raised, self.ranks + raised, self.keys)
 
     def keeping(self, keep: Tensor) -> States:
         """The rows in a mask, in their order. The ranks stand, so it should cover the cores."""
