@@ -134,6 +134,8 @@ class _Script:
                     raise self.literals.refused(span.start, cut.end(), "is given no value")
                 self.ends += cut[0] * bool(self.run)
                 last = cut[0]
+                if last == ";" and self.text[span.end - 1] == "\n":
+                    self.contents.note(f"line {self.literals.lines.at(span.end)}: ';' stands alone")
             elif cut[0] != "\n" and (cut[0], previous) != (";", ";"):
                 self.contents.note(
                     f"line {self.literals.lines.at(start)}: skipped a stray {cut[0]!r}"
