@@ -76,6 +76,7 @@ nav:
       - The game: search.md
       - How the game works: search_method.md
       - Blocks and huge groups: blocks.md
+      - The trained Corrector: training.md
       - The best N points: points.md
       - Genealogy and the hunt: genealogy.md
   - Reference:

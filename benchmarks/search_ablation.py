@@ -1,6 +1,6 @@
 """Time no Corrector, the bandit and the trained one to the known size, on games never trained on.
 
-    python benchmarks/search_ablation.py                 # the table and the plot, from stored runs
+    python benchmarks/search_ablation.py                 # the table, from the stored runs
     python benchmarks/search_ablation.py --play          # first play the runs that are not stored
     python benchmarks/search_ablation.py --play '21d*/trained/*' --weights W --results other.json
 
@@ -23,9 +23,10 @@ from kissing import Problem
 from kissing.files import write_text
 from kissing.search.game.strategy import Game, GameSearch
 from kissing.search.trained.games import HELD_OUT
+from kissing.search.trained.gate import Gate
+from kissing.search.trained.planner import Planner
 
 RESULTS = Path(__file__).with_suffix(".json")
-PLOT = Path(__file__).parents[1] / "docs" / "images" / "search_ablation.png"
 ARMS, SECONDS, SEEDS = ("none", "bandit", "trained"), 30.0, range(5)
 
 
@@ -59,6 +60,30 @@ def play(key, weights=None, limit=SECONDS):
     return {"episodes": episode, "seconds": seconds, "gains": gains[1:]}
 
 
+def overhead():
+    """The share of the time that goes into planning, keeping the ledger and judging stages."""
+    spent = [0.0]
+
+    def timed(method):
+        def call(*arguments):
+            began = time.process_time()
+            try:
+                return method(*arguments)
+            finally:
+                spent[0] += time.process_time() - began
+
+        return call
+
+    for kind, name in ((Planner, "choose"), (Planner, "absorb"), (Gate, "__call__")):
+        setattr(kind, name, timed(getattr(kind, name)))
+    warm_up()
+    for name in ("22d275", "21d567", "18d704"):
+        spent[0] = 0.0
+        run = play(f"{name}/trained/1", limit=2)
+        pace, share = 1000 * run["seconds"] / run["episodes"], spent[0] / run["seconds"]
+        print(f"{name}: {pace:.1f} ms an episode, {share:.1%} of it in the Corrector")
+
+
 def play_missing(results, arguments):
     keys = [f"{name}/{arm}/{seed}" for seed in SEEDS for name in HELD_OUT for arm in ARMS]
     wanted = [key for pattern in arguments.play or "*" for key in keys if fnmatch(key, pattern)]
@@ -86,15 +111,14 @@ def cell(runs, known):
 
 
 def ratio(results, names, arms):
-    """Of the geometric means of two arms, over the games that both have played from every seed."""
-    games = [[[run["seconds"] for run in stored(results, n, arm)] for arm in arms] for n in names]
-    logs = np.log([game for game in games if min(map(len, game)) == len(SEEDS)])
-    if not len(logs):
-        return "not played"
-    mean = np.subtract(*logs.mean(axis=(0, 2)))
-    error = np.sqrt(logs.var(axis=2, ddof=1).sum() / len(SEEDS)) / len(logs)
-    low, middle, high = np.exp([mean - 2 * error, mean, mean + 2 * error])
-    return f"{middle:.2f} ({low:.2f} to {high:.2f}) in {len(logs)} games"
+    """Of the geometric means of two arms, over the games and seeds that both have played."""
+    pairs = [[results.get(f"{n}/{arm}/{seed}") for arm in arms] for n in names for seed in SEEDS]
+    logs = np.log([one["seconds"] / other["seconds"] for one, other in pairs if one and other])
+    if len(logs) < 2:
+        return "too few runs"
+    error = logs.std(ddof=1) / np.sqrt(len(logs))
+    low, middle, high = np.exp(logs.mean() + np.array([-2, 0, 2]) * error)
+    return f"{middle:.2f} ({low:.2f} to {high:.2f}) in {len(logs)} pairs of runs"
 
 
 def report(results):
@@ -110,7 +134,7 @@ def report(results):
         print(f"  where none takes 10 s or more: {ratio(results, slow, arms)}")
 
 
-def draw(results):
+def draw(results, path):
     from matplotlib.figure import Figure
 
     games = {name: [stored(results, name, arm) for arm in ARMS] for name in HELD_OUT}
@@ -129,7 +153,7 @@ def draw(results):
     figure.supxlabel("processor seconds", fontsize="medium")
     figure.supylabel("best size, mean of the seeds", fontsize="medium")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=3)
-    figure.savefig(PLOT, dpi=80)
+    figure.savefig(path, dpi=80)
 
 
 def main():
@@ -137,15 +161,20 @@ def main():
     parser.add_argument("--play", nargs="*", metavar="PATTERN", help="as in '21d567/*/0'")
     parser.add_argument("--weights", help="in place of the shipped ones")
     parser.add_argument("--results", type=Path, default=RESULTS)
+    parser.add_argument("--plot", metavar="FILE", help="draw the sizes against time")
     parser.add_argument("--seconds", type=float, default=SECONDS)
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--overhead", action="store_true", help="only time the Corrector itself")
     arguments = parser.parse_args()
+    if arguments.overhead:
+        overhead()
+        return
     results = json.loads(arguments.results.read_text()) if arguments.results.exists() else {}
     if arguments.play is not None:
         play_missing(results, arguments)
     report(results)
-    if arguments.results == RESULTS:
-        draw(results)
+    if arguments.plot:
+        draw(results, arguments.plot)
 
 
 if __name__ == "__main__":

@@ -40,7 +40,7 @@ class Bandit:
             for code, before, novel, _ in near
         )
         self.sums *= _MEMORY
-        self.sums[:, self.names.index(episode.opening)] += max(earned, default=0), report.work
+        self.sums[:, self.names.index(episode.opening)] += max(earned, default=0), report.work + 1
 
     def follow(self, arena: Arena) -> None:
         return

@@ -47,7 +47,7 @@ class Journal:
         rows["episodes"].append(
             (number, arena.era, report.work, plan.pace, report.dropped, plan.origin, source)
         )
-        for sight in report.sights:
+        for sight in () if report.sights is None else report.sights:
             rows["stages"].append((place, sight[0] - full, sight[1]))
             rows["sights"].append(sight[2:])
         for code, *facts in news:

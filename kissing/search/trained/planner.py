@@ -89,7 +89,9 @@ class Planner:
         # For each opening and each shelf that it aims at: the prior, and the parent's shelf.
         aims = np.arange(SHELVES)
         sources = aims + np.array([[source_rank(name, 0)] for name in odds])
-        played = (aims > 0) & (arena.settings.neighbouring_ranks & ~self._rooted[:, None])
+        played = (aims > max(0, -self._ledger.lowest)) & (
+            arena.settings.neighbouring_ranks & ~self._rooted[:, None]
+        )
         prior = np.where(aims == _MAIN, _FULL_RANK, played) * (sources >= 0) * (sources < SHELVES)
         self._prior = prior / prior.sum(axis=1)[:, None] * np.array([[*odds.values()]]).T
         self._sources = np.where(self._rooted[:, None], SHELVES, sources.clip(0, SHELVES - 1))

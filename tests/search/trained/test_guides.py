@@ -134,6 +134,21 @@ def test_the_trained_corrector_plays_every_kind_of_game(changes):
     assert Game(corrector="trained", **changes).run(problem, episodes=12, **ON).best.size >= 60
 
 
+@pytest.mark.parametrize(("dimension", "size"), [(1, 2), (2, 6), (3, 12)])
+def test_no_plan_aims_below_rank_one(dimension, size):
+    problem = Problem(dimension, cosines=["-1", "-1/2", "0", "1/2"])
+    search, played = play(Game(corrector="trained"), 25, liking(down=5), problem)
+    assert search.arenas[0].best == size and min(task.rank for task, _ in played) == 1
+
+
+def test_the_network_ends_an_era_that_promises_nothing():
+    hopeless = liking()
+    hopeless.layers[0][1][:-1] = -20
+    game = Game(corrector="trained", restart_after=60)
+    eras = [play(game, 45, weights)[0].arenas[0].era for weights in (hopeless, liking())]
+    assert eras[0] > eras[1] == 1
+
+
 def test_weights_need_their_corrector():
     with pytest.raises(InputError, match="weights is for the corrector trained, not bandit"):
         Game(corrector="bandit", weights="w.json")
