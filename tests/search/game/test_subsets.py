@@ -46,6 +46,7 @@ def test_a_side_code_enters_the_full_game_with_its_opposite_points(antipodal):
     assert problem.accept(full.space.code(code.packed)).size == 54
 
 
+@pytest.mark.slow
 def test_side_games_resume_exactly_and_can_be_turned_off(tmp_path, at_once):
     problem, game = Problem(7, cosines=parse_cosines("-1,+-1/4,+-1/6")), Game()
     game.run(problem, episodes=50, out=tmp_path / "a", **ON)

@@ -95,7 +95,7 @@ def test_the_bandit_turns_to_the_opening_that_gains_most_for_its_work():
     assert 65 < chosen.count("cap") < 100
 
 
-@pytest.mark.parametrize("corrector", ["bandit", "trained"])
+@pytest.mark.parametrize("corrector", [pytest.param("bandit", marks=pytest.mark.slow), "trained"])
 def test_a_run_resumes_exactly(tmp_path, corrector):
     game = Game(corrector=corrector, restart_after=12)
     game.run(THIRDS, episodes=45, out=tmp_path / "a", **ON)
