@@ -15,10 +15,11 @@ from kissing.search.orbit.archive import Archive
 from kissing.search.orbit.groups import Permutations
 from kissing.search.orbit.isometries import Isometries, steady_basis
 from kissing.search.orbit.points import subset_outcome, vertices_of
-from kissing.search.orbit.short_orbits import ShortOrbitPool, windows_of
+from kissing.search.orbit.short_orbits import MOST_ORBITS, ShortOrbitPool, windows_of
 from kissing.search.orbit.walk import NOTHING, Packing, Step, advance, origin
 
 EFFORT = 24
+_AGAIN, _AFRESH, _CLOSE, _RIVALS = 0.15, 0.2, 0.96, 6
 _GROUP_SECONDS = 120  # Or half of the problem's time.
 _LEAST_GAP = 1e-14  # Floats cannot tell points apart whose keys are nearer.
 _OTHER_FIRST, _TRIAL_STEPS = 8, 60
@@ -82,7 +83,18 @@ class TowerSearch:
         return self._player
 
     def task(self, random: np.random.Generator) -> tuple[Packing, Step]:
-        return self._archive.choose(random)
+        """Beside the archive's own steps: more fresh towers, and a longer look at good subgroups.
+
+        That goes to those with the most orbits that one graph holds, as a short look misses most.
+        """
+        archive, chance, seed = self._archive, random.random(), int(random.integers(10**6))
+        if chance < _AGAIN and archive.best.weight:
+            rivals = (archive.rival(_CLOSE, random) for _ in range(_RIVALS))
+            parent = max(rivals, key=lambda rival: rival.orbits * (rival.orbits <= MOST_ORBITS))
+            return parent, Step("polish", seed, 4 * self._effort)
+        if chance > 1 - _AFRESH:
+            return archive.origin, Step("fresh", seed, self._effort)
+        return archive.choose(random)
 
     def absorb(self, task: tuple[Packing, Step], result: Packing, deadline: float) -> Outcome:
         self._archive.add(result)

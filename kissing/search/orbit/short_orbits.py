@@ -11,7 +11,7 @@ from kissing.search.orbit.points import without_cap
 from kissing.search.orbit.towers import TowerSampler
 from kissing.search.orbit.walk import Packing, Vertices
 
-_MOST_ORBITS, _MOST_POINTS = 4000, 40_000
+MOST_ORBITS, _MOST_POINTS = 4000, 40_000
 _RUNS_PER_EFFORT, _PATIENCE = 8, 300
 _ROUNDING = 1e-12
 _BLOCK = 1 << 16
@@ -51,10 +51,10 @@ class ShortOrbitPool:
         if not free:
             return Packing(group, start, len(start), 0)
         costs = sizes + 0.0
-        if len(start) and free > _MOST_ORBITS:
+        if len(start) and free > MOST_ORBITS:
             costs = self._conflicts(points[leaders], points[start_points])
         costs[is_start] = -1
-        order = np.argsort(costs + 0.5 * random.random(free))[: _MOST_ORBITS + is_start.sum()]
+        order = np.argsort(costs + 0.5 * random.random(free))[: MOST_ORBITS + is_start.sum()]
         order = order[np.cumsum(sizes[order]) <= _MOST_POINTS + len(start)]
         leaders = leaders[order]
         members, sizes = self._members(group, leaders)
