@@ -96,10 +96,9 @@ def space(
 ) -> None:
     """Sample the inequivalent codes of one dimension, size and bound, and list them."""
     began = common.command_began()
-    from kissing.runs.budget import check_count
     from kissing.runs.largest import DEFAULT_SECONDS
     from kissing.spaces import ConfigurationSpace, explore, generative_power
-    from kissing.spaces.growing import TRIES
+    from kissing.spaces.growing import TRIES, dimension_to_reach
     from kissing.spaces.space import GROUPINGS, PATIENCE
 
     if by not in GROUPINGS:
@@ -133,8 +132,8 @@ def space(
         found = ConfigurationSpace.load(folder)
     else:
         sources = [_source(spec, reading) for spec in specs]
-        for source in sources if grow_to else ():
-            check_count("--grow-to", grow_to, source.dimension)
+        for source in sources if grow else ():
+            dimension_to_reach(source, grow_to)
         sampling: dict[str, Any] = asked | place
         sampling |= {"seed": seed, "deadline": (began + end) / 2 if grow else end}
         if time == 0:
@@ -166,9 +165,9 @@ def space(
 
 def _is_own_folder(spec: str, out: Path | None) -> bool:
     """Whether a CODE is the folder of this command, and no other is named to write to."""
-    from kissing.runs import RunFolder
+    from kissing.runs.run_folder import CONFIGURATION, RunFolder
 
-    if not (os.path.isdir(spec) and RunFolder(spec).holds_run()):
+    if not os.path.isfile(os.path.join(spec, CONFIGURATION)):
         return False
     same = out is None or os.path.realpath(out) == os.path.realpath(spec)
     return same and RunFolder(spec).configuration()["strategy"] == "space"

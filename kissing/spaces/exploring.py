@@ -33,9 +33,9 @@ if TYPE_CHECKING:
 
 Source = SphericalCode | ConfigurationSpace
 
-MOVES = "pairing", "partition", "cap", "switch", "symmetry", "core", "section", "regrow"
+MOVES = "pairing", "partition", "mirror", "cap", "switch", "symmetry", "core", "section", "regrow"
 LARGER = "larger.npz"
-_LINEAR_MOVES, _LINEAR_FAVOUR = MOVES[:2], 4  # They take about a quarter of the time.
+_LINEAR_MOVES, _LINEAR_FAVOUR = MOVES[:3], 4  # These enumerate nothing, and so are far cheaper.
 _MEMORY, _LEAST_ODDS = 0.99, 0.02
 _STAR_SHARE, _DRAWN, _STREAK = 0.3, 8, 6
 _COUNTS = "tries", "codes", "new"

@@ -48,12 +48,13 @@ def grow(
     from kissing.search.game.positions import Position, locate
     from kissing.spaces.moves import filler_for
 
-    rank = require_code(code).dimension
-    dimension = rank + 1 if dimension is None else dimension
-    check_count("the dimension to grow to", dimension, rank)
+    dimension = dimension_to_reach(require_code(code), dimension)
     check_count("tries", tries)
     problem = Problem(dimension, cosines=_cosines(code, cosines), seed=seed)
-    problem.accept(code)
+    try:
+        problem.accept(code)
+    except VerificationError as error:
+        raise InputError(f"the code does not have the cosines to grow with: {error}") from None
     assert problem.cosines is not None
     random = np.random.default_rng(seed)
     filler = filler_for(dimension, problem.cosines, False, random)
@@ -74,9 +75,16 @@ def grow(
     return grown.replace(provenance=origin)
 
 
+def dimension_to_reach(source: SphericalCode | ConfigurationSpace, dimension: int | None) -> int:
+    """The dimension, by default the next, once it is seen that the source can grow to it."""
+    if source.size > MOST_POINTS:
+        raise InputError(f"only a code of at most {MOST_POINTS} points can grow, not {source.size}")
+    dimension = source.dimension + 1 if dimension is None else dimension
+    check_count("the dimension to grow to", dimension, source.dimension)
+    return dimension
+
+
 def _cosines(code: SphericalCode, given: Iterable[NumberLike] | None) -> Iterable[NumberLike]:
-    if code.size > MOST_POINTS:
-        raise InputError(f"only a code of at most {MOST_POINTS} points can grow, not {code.size}")
     listed = None
     if estimated_cosines(code) <= MOST_COSINES:
         listed = playable(tuple(map(str, code.cosines() if given is None else given)))
@@ -136,8 +144,7 @@ def generative_power(
     Every kind gets the same `tries`, and by default the cosines of the whole space. The codes are
     written to `folder`, named as the kinds are. The `options` are those of `RunOptions`.
     """
-    dimension = space.dimension + 1 if dimension is None else dimension
-    check_count("the dimension to grow to", dimension, space.dimension)
+    dimension = dimension_to_reach(space, dimension)
     check_count("tries", tries)
     if not len(space):
         return {}

@@ -17,7 +17,7 @@ from kissing.errors import InputError
 from kissing.exact import ExactArray, Number, concatenate, integers, number, solve
 from kissing.search.game.filler import Filler
 from kissing.search.game.openings import Opener
-from kissing.search.game.positions import GramSpace, Position, locate
+from kissing.search.game.positions import FLAT, GramSpace, Position, locate
 from kissing.search.game.rules import Floats, Indices, Rules, within
 from kissing.search.game.settings import GameSettings
 from kissing.spaces.fibers import Splitting, find_splitting
@@ -25,14 +25,15 @@ from kissing.spaces.kinds import Kind, playable
 
 _MOST_STEPS = 12
 _LARGEST_POOL = 8000
+_MIRRORS, _MIRRORED_SAMPLE = 6, 200
 _BLOCKS, _ENTRANTS, _PATIENCE = 4, 6, 400
 
 
-def progression(cosines: tuple[Number, ...], bound: Number) -> tuple[Number, ...]:
+def progression(cosines: tuple[Number, ...], bound: Number, parts: int = 1) -> tuple[Number, ...]:
     """The cosines, with all up to the bound that continue their steps down from 1, if few do.
 
-    >>> [str(c) for c in progression((number("-1/2"), number("1/4")), number("1/4"))]
-    ['-1/2', '1/4']
+    The step is cut into `parts`, if there are still few.
+
     >>> [str(c) for c in progression((number(0), number("1/2")), number("1/2"))]
     ['-1', '-1/2', '0', '1/2']
     """
@@ -43,6 +44,7 @@ def progression(cosines: tuple[Number, ...], bound: Number) -> tuple[Number, ...
     step = Fraction(math.gcd(*(int(gap * scale) for gap in gaps)), scale)
     if 2 / step > _MOST_STEPS:
         return cosines
+    step /= parts if 2 * parts / step <= _MOST_STEPS else 1
     steps = (number(1 - k * step) for k in range(int(2 / step), 0, -1))
     return tuple(cosine for cosine in steps if cosine <= bound)
 
@@ -89,7 +91,7 @@ class Mover:
         cosines = playable(kind.cosines)
         assert cosines is not None
         if self.random.random() < 0.7:
-            cosines = progression(cosines, kind.max_cosine)
+            cosines = progression(cosines, kind.max_cosine, int(self.random.integers(1, 3)))
         fold = kind.is_antipodal and len(cosines) > 1 and self.random.random() < 0.5
         return filler_for(self.code.dimension, cosines, fold, self.random)
 
@@ -115,6 +117,35 @@ class Mover:
     def switch(self) -> SphericalCode | None:
         found = (self._switched(self._block()) for _ in range(_BLOCKS))
         return next(filter(None, found), None)
+
+    def mirror(self) -> SphericalCode | None:
+        """The points above a crowded hyperplane give way to the mirror image of those below it.
+
+        This restacks layers, and is the one move that can bring any new cosine.
+        """
+        code, points, random = self.code, self.points, self.random
+        flags = filler_for(code.dimension, [number(0)], False, random)
+        for _ in range(_MIRRORS if code.dimension > 1 else 0):
+            core = flags.flag(points, float(random.choice([1, 2, 4, 20])))[0]
+            normal = np.linalg.svd(points[core[:-1]])[2][-1] * random.choice([1, -1])
+            heights = points @ normal
+            below, above = heights < -FLAT, heights > FLAT
+            if len(core) < code.dimension or np.count_nonzero(below) < np.count_nonzero(above):
+                continue
+            low = points[below]
+            images = low - 2 * np.outer(heights[below], normal)
+            sample = images[np.argsort(-heights[below])[:_MIRRORED_SAMPLE]]
+            if not len(low) or (sample @ low.T).max() > float(self.parent.kind.max_cosine) + FLAT:
+                continue
+            probe = random.normal(size=len(normal))
+            if (locate(points @ probe, images @ probe, 1e-9) >= 0).all():
+                continue
+            basis = code.rays[core]
+            axis = solve(basis @ code.form @ basis.T, ExactArray.identity(len(core))[-1]) @ basis
+            dual = code.form @ axis * (2 / (axis @ code.form @ axis))
+            rays = code.rays[below] - (code.rays[below] @ dual)[:, None] * axis
+            return SphericalCode(concatenate([code.rays[~above], rays]), code.form)
+        return None
 
     def vary(self, opening: str) -> SphericalCode | None:
         """One of the game's openings, refilled."""
@@ -208,6 +239,7 @@ def _tidied(code: SphericalCode) -> SphericalCode:
 MOVES: dict[str, Callable[[Mover], SphericalCode | None]] = {
     "pairing": Mover.pairing,
     "partition": Mover.partition,
+    "mirror": Mover.mirror,
     "cap": Mover.cap,
     "switch": Mover.switch,
     "symmetry": partial(Mover.vary, opening="symmetry"),

@@ -4,6 +4,8 @@ import pytest
 import kissing
 from kissing import ConfigurationSpace, InputError, SphericalCode, catalog, verify
 from kissing.constructions import root_system
+from kissing.core.lattices import Lattice
+from kissing.core.operations.rays import with_one_norm
 from kissing.groups import automorphism_group, canonical_form, isometry
 from kissing.spaces import explore, generative_power, grow
 from kissing.spaces.fibers import find_splitting
@@ -107,16 +109,11 @@ def test_each_move_finds_kinds_that_are_valid_and_different(name, move):
 
 
 @pytest.mark.slow
-def test_switching_finds_both_ways_to_stack_twelve_spheres():
-    run = explore(root_system("A3"), episodes=200, moves=["switch"])
-    assert len(run.space) == 1  # The other needs the cosines -1/3 and -5/6.
-    twisted = SphericalCode(
-        [[a, b, 0] for a, b in ((6, 0), (-6, 0), (3, 3), (3, -3), (-3, 3), (-3, -3))]
-        + [[a, b, c] for a, b in ((3, 1), (-3, 1), (0, -2)) for c in (1, -1)],
-        [1, 3, 24],
-    )
-    run = explore(twisted, episodes=200, moves=["switch"], kinds=2)
-    assert [kind.automorphism_order for kind in run.space] == [48, 12]
+@pytest.mark.parametrize(("name", "count", "star"), [("A3", 2, 48), ("D5", 4, 3840)])
+def test_the_known_ways_to_stack_layers_are_found(name, count, star):
+    space = explore(root_system(name), episodes=600).space
+    assert (len(space), space[0].automorphism_order) == (count, star)
+    assert [kind.is_antipodal for kind in space] == [True] + [False] * (count - 1)
 
 
 @pytest.mark.slow
@@ -156,3 +153,29 @@ def test_what_cannot_grow_is_refused():
         grow(D4, 3)
     with pytest.raises(InputError, match="different cosines"):
         grow(SphericalCode(np.random.default_rng(0).integers(-99, 99, (30, 6))))
+
+
+@pytest.mark.slow
+def test_the_star_of_12d81_leads_to_20d405():
+    assert grow(catalog.get("12d81k3"), 20, tries=100).size == 405
+
+
+@pytest.mark.slow
+def test_only_the_star_of_20d405_is_found_to_reach_21d567():
+    space = explore(catalog.get("20d405k3"), kinds=6, episodes=500).space
+    assert list(generative_power(space).values()) == [567] + [405] * 5
+
+
+@pytest.mark.slow
+def test_only_the_star_of_18d704_lies_in_23d4600():
+    def has_no_shorter_vector(code):
+        rays, norm = with_one_norm(code)
+        return Lattice(rays, code.form).minimum() == norm
+
+    space, host = (
+        explore(catalog.get("18d704k2"), kinds=4, episodes=500).space,
+        catalog.get("23d4600k2"),
+    )
+    assert has_no_shorter_vector(host)
+    assert [has_no_shorter_vector(kind.code) for kind in space] == [True, False, False, False]
+    assert isometry(grow(space[0].code, 23), host)
