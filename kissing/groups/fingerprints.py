@@ -18,15 +18,19 @@ from kissing.combinatorics.kernels import kernel
 from kissing.core import SphericalCode
 from kissing.core.angle import Cosine
 from kissing.core.cosines import CosineLabels, Indices, census
+from kissing.core.operations.rays import primitive, simplest
+from kissing.exact import integers, inverse
 from kissing.groups.canonical import digest_text
 from kissing.groups.gram_graph import MOST_POINTS
 from kissing.groups.hashing import Colours, count_colours, mix
+from kissing.groups.linear import spanning_points
 
 MOST_SQUARES = 128
 """A code with more different squared cosines than this, 0 and 1 included, has no table."""
 
 _SAMPLED_ROWS = 16
 _BLOCK_ROWS = 128
+_SHORT = 1 << 10
 _ROUNDS = 3
 _OPPOSITE = 3  # the label of -1
 
@@ -55,8 +59,21 @@ def fingerprint(code: SphericalCode, largest: Cosine | None) -> Fingerprint:
     """
     found = None
     if largest is not None:
-        found = (_by_triangles if code.size <= MOST_POINTS else _by_census)(code)
+        found = (_by_triangles if code.size <= MOST_POINTS else _by_census)(_shortened(code))
     return found or Fingerprint(_key(code, [largest] if largest else [], b"many"))
+
+
+def _shortened(code: SphericalCode) -> SphericalCode:
+    """A code of few cosines in an awkward frame has short rays again on a basis of its points."""
+    length = integers.magnitude(code.rays.numerators)
+    if length < _SHORT or _table(code.subcode(slice(MOST_SQUARES // 2))) is None:
+        return code
+    basis = code.rays[spanning_points(code)]
+    duals = code.form @ basis.T
+    rays = primitive(code.rays @ duals)
+    if integers.magnitude(rays.numerators) < length:
+        return SphericalCode(rays, simplest(inverse(basis @ duals)))
+    return code
 
 
 def _key(code: SphericalCode, cosines: Sequence[Cosine], counts: bytes) -> str:

@@ -93,6 +93,8 @@ class Splitting:
         first = np.unique(labels, return_index=True)[1][labels]
         spanning = concatenate([rays[self.cap(0)], rays - rays[first]])
         sample = np.random.default_rng(0).permutation(np.flatnonzero(~spanning.is_zero().all(1)))
+        if not len(sample):
+            return rays * 0, rays
         basis = spanning[sample[independent_rows(spanning[sample[:5000]])]]
         duals = basis @ form
         left = rays @ (solve(duals @ basis.T, duals).T @ basis)

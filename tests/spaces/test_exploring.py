@@ -94,8 +94,8 @@ def test_a_fibre_product_is_found_in_any_coordinates(name, fibers, caps):
 @pytest.mark.parametrize(
     ("name", "move"),
     [("13d1146k1", move) for move in ("pairing", "partition", "cap")]
-    + [("12d840k1", "switch")]
-    + [("12d81k3", move) for move in ("symmetry", "core", "section", "regrow")],
+    + [("12d840k1", "switch"), ("20d405k3", "section"), ("e6", "mirror")]
+    + [("12d81k3", move) for move in ("symmetry", "core", "regrow")],
 )
 def test_each_move_finds_kinds_that_are_valid_and_different(name, move):
     code = catalog.get(name)
@@ -109,11 +109,11 @@ def test_each_move_finds_kinds_that_are_valid_and_different(name, move):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "count", "star"), [("A3", 2, 48), ("D5", 4, 3840)])
+@pytest.mark.parametrize(("name", "count", "star"), [("D5", 4, 3840), ("E6", 4, 103680)])
 def test_the_known_ways_to_stack_layers_are_found(name, count, star):
-    space = explore(root_system(name), episodes=600).space
+    space = explore(root_system(name), episodes=2000, kinds=count).space
     assert (len(space), space[0].automorphism_order) == (count, star)
-    assert [kind.is_antipodal for kind in space] == [True] + [False] * (count - 1)
+    assert len({canonical_form(kind.code) for kind in space}) == count
 
 
 @pytest.mark.slow
@@ -179,3 +179,24 @@ def test_only_the_star_of_18d704_lies_in_23d4600():
     assert has_no_shorter_vector(host)
     assert [has_no_shorter_vector(kind.code) for kind in space] == [True, False, False, False]
     assert isometry(grow(space[0].code, 23), host)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[1]],
+        [[1], [-1]],
+        [[1, 0], [0, 1]],
+        [[1, 0], [-1, 1], [-1, -1]],
+        [[1, 0], [0, 1], [-1, 0], [0, -1]],
+        [[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]],
+        [[a, b, c] for a in (1, -1) for b in (1, -1) for c in (1, -1)],
+        "icosahedron",
+        "schlafli",
+    ],
+)
+def test_every_move_copes_with_a_small_code(rows):
+    code = catalog.get(rows) if isinstance(rows, str) else SphericalCode(rows)
+    space = explore(code, episodes=80).space
+    assert code in space and all(verify(kind.code).size == code.size for kind in space)

@@ -28,7 +28,7 @@ def disguised(code, seed):
     skew = np.triu(random.integers(-1, 2, (width, width)), 1)
     half = ExactArray.of(skew - skew.T) @ inverse(code.form)
     turn = (ExactArray.identity(width) - half) @ inverse(ExactArray.identity(width) + half)
-    rays = code.rays[random.permutation(code.size)] @ turn.T
+    rays = code.rays[random.permutation(code.size)] @ turn
     stretch = ExactArray.of([1, 2, "sqrt(2)" if seed % 2 else 3])
     return SphericalCode(rays * stretch[random.integers(3, size=(code.size, 1))], code.form)
 
