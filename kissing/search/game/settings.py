@@ -191,7 +191,12 @@ PRESETS: Mapping[str, Mapping[str, Any]] = {
         "protected": "none",
         "rollouts": 48,
         "network": {"spectrum": False, "offsets": ()},
-        "training": {"hindsight_weight": 0, "minibatch": 256, "learning_rate": 1e-3},
+        "training": {
+            "hindsight_weight": 0,
+            "minibatch": 256,
+            "learning_rate": 2e-3,
+            "entropy_weight": 0.05,
+        },
         "openings": {"tree": 1},
         "neighbouring_ranks": False,
         "subsets": False,
