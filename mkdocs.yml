@@ -75,6 +75,7 @@ nav:
   - Searching:
       - The game: search.md
       - How the game works: search_method.md
+      - The game on a GPU: devices.md
       - Blocks and huge groups: blocks.md
       - The trained Corrector: training.md
       - The best N points: points.md
