@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from kissing.catalog import Entry, entries, optimised
 from kissing.catalog.optimised.listing import stored_library
-from kissing.catalog.records import RECORD_DIMENSIONS, citation, published_row
+from kissing.catalog.records import BUILT_DIMENSIONS, citation, published_row
 from kissing.exact import Number, number
 from kissing.genealogy.published import PublishedBound, compare, published_bounds
 
@@ -30,7 +30,7 @@ def record_entries() -> list[Entry]:
     [25, 26, 27, 28, 29, 30, 31]
     """
     found = []
-    for dimension in RECORD_DIMENSIONS:
+    for dimension in BUILT_DIMENSIONS:
         built = [item for item in entries(dimension, "1/2") if item.builder is not None]
         best, row = max(built, key=lambda item: item.size), published_row(dimension)
         if dimension in _OUR_DIMENSIONS or (row and best.size > row["published"]):

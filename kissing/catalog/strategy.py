@@ -9,9 +9,11 @@ from kissing.catalog.registry import entries, entry, get
 from kissing.errors import InputError, VerificationError
 
 if TYPE_CHECKING:
+    from kissing.catalog.entry import Entry
     from kissing.core import Problem, SphericalCode
 
 _SAMPLE = 200
+_HUGE = 300_000  # So many points take long to verify, and are first sampled unverified.
 
 
 class CatalogStrategy:
@@ -40,8 +42,18 @@ class CatalogStrategy:
                 continue
             if cosine > problem.max_cosine or cosine not in (problem.cosines or [cosine]):
                 continue
+            if problem.cosines and item.size > _HUGE and not _may_answer(item, problem):
+                continue
             code = get(name)
             with suppress(VerificationError):
                 problem.accept(code.subcode(slice(_SAMPLE)))  # a wrong cosine shows early
                 return problem.accept(code)
         raise InputError(f"the catalogue has no code for {problem}")
+
+
+def _may_answer(item: Entry, problem: Problem) -> bool:
+    assert item.builder is not None
+    with suppress(VerificationError):
+        problem.accept(item.builder().subcode(slice(None, None, item.size // _SAMPLE)))
+        return True
+    return False

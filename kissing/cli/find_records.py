@@ -20,6 +20,7 @@ _HOPS_BETWEEN_REPORTS = 20
 def register(app: typer.Typer) -> None:
     app.command("choices")(find_choices)
     app.command("fi22")(find_fi22)
+    app.command("ers")(find_ers)
     app.command("hunted")(find_hunted)
     app.command("layers")(find_layers)
     app.command("lift")(find_lift)
@@ -47,6 +48,38 @@ def find_fi22(seed: SeedOption = 0, output: _Output = None) -> None:
     emit_found(found, output)
     same = found == stored_holes()
     print(f"These are {'' if same else 'not '}the stored holes.", file=sys.stderr)
+
+
+def find_ers(
+    dimension: Annotated[int, typer.Argument(help="From 32 to 40.")],
+    steps: Annotated[
+        int | None, typer.Option(min=1, help="Search anew for so many steps, of about 40 ms.")
+    ] = None,
+    seed: _StoredSeed = None,
+    output: _Output = None,
+) -> None:
+    """Repeat the steps that led to a stored recipe's eight-sets and trades, or search anew."""
+    from kissing.constructions.ers.recipes import stored_recipe, support_length
+    from kissing.files import write_json
+    from kissing.search.records.ers import trades, walk
+
+    stored, length = stored_recipe(dimension), support_length(dimension)
+    seed = stored.seed if seed is None else seed
+    packing = None if steps else walk.replay(stored.supports.steps)
+    for found in walk.search(range(length - 1, length + 2), steps, seed) if steps else ():
+        figures = f"{len(found.words)} sets under a group of order {len(found.group)}"
+        print(f"length {found.length}: {figures}", file=sys.stderr)
+        packing = found if found.length == length else packing
+    if packing is None:
+        raise InputError(f"{steps} steps are too few to find any code of length {length}")
+    document = trades.trade(dimension, packing.compact(), seed).to_json()
+    if output is not None:
+        write_json(output, document)
+    same = document == stored.to_json()
+    figures = f"{document['size']} points, not yet verified, on {document['eight_sets']} eight-sets"
+    print(f"{figures}. This is {'' if same else 'not '}the stored recipe.")
+    if not same and not steps and seed == stored.seed:
+        raise VerificationError(f"the steps did not lead to the recipe of dimension {dimension}")
 
 
 def find_hunted(

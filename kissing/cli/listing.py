@@ -65,7 +65,12 @@ def list_codes(
 def records(
     dimensions: Annotated[
         list[int] | None,
-        typer.Argument(metavar="[DIM]...", min=1, max=31, help="Default: 1 to 31."),
+        typer.Argument(
+            metavar="[DIM]...",
+            min=1,
+            max=48,
+            help="Default: 1 to 31. 32 to 40 take longer, and 41 to 48 are only quoted.",
+        ),
     ] = None,
     verify: Annotated[
         bool, typer.Option(help="Build each code and check every pair, or only list the sizes.")
@@ -80,10 +85,11 @@ def records(
         raise InputError("give either --markdown or --json")
     wanted = list(dict.fromkeys(dimensions or table.RECORD_DIMENSIONS))
     found = []
+    costs = {n: n**4 * 8 ** (n > 31) if n in table.BUILT_DIMENSIONS else 1 for n in wanted}
     with progress_bar("Verifying") as progress:
         for dimension in wanted:
             found.append(table.kissing_record(dimension, verify=verify))
-            progress(sum(record.dimension**4 for record in found), sum(n**4 for n in wanted))
+            progress(sum(costs[record.dimension] for record in found), sum(costs.values()))
     if as_json:
         print_json([{**asdict(record), "standing": record.standing} for record in found])
     elif markdown:
@@ -91,6 +97,8 @@ def records(
     else:
         print_table(table.HEADERS, [record.row for record in found])
         print(table.citation())
+        if not any(record.name for record in found):
+            return
         if verify:
             print("Each of our codes was built and verified exactly: `kissing build NAME -o FILE`.")
         else:

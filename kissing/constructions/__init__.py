@@ -25,6 +25,9 @@ from kissing.constructions.classical.roots import root_system
 from kissing.constructions.classical.shells import barnes_wall, leech_shell
 from kissing.constructions.designs.binary import biplane_code, fano_code
 from kissing.constructions.designs.duads import duad_code, duad_layers
+from kissing.constructions.ers.dense import dense_layer
+from kissing.constructions.ers.layers import DenseLayer, edel_rains_sloane
+from kissing.constructions.ers.recipes import ers_configuration
 from kissing.constructions.fibers.examples import FiberInputs, fiber_inputs
 from kissing.constructions.fibers.pathway import BlockPathway, block_pathway, modulate
 from kissing.constructions.fibers.product import fiber_tensor_product
@@ -74,6 +77,7 @@ from kissing.geometry.binary import golay_code
 __all__ = [
     "Axis",
     "BlockPathway",
+    "DenseLayer",
     "Fi22Hole",
     "FiberInputs",
     "Lattice",
@@ -87,11 +91,14 @@ __all__ = [
     "block_pathway",
     "coxeter_todd_lattice",
     "cross_polytope",
+    "dense_layer",
     "disjoint_leech_subsets",
     "dodecahedron",
     "double_lift",
     "duad_code",
     "duad_layers",
+    "edel_rains_sloane",
+    "ers_configuration",
     "fano_code",
     "fi22_blocks",
     "fi22_code",

@@ -1,0 +1,1 @@
+"""Kissing configurations from dimension 32 on, after Edel, Rains and Sloane."""
