@@ -71,6 +71,7 @@ nav:
       - Lattices: lattices.md
       - Liftings: liftings.md
       - Midpoint replacement: midpoint.md
+      - Dimensions 32 to 48: ers.md
       - Finite geometry: geometry.md
   - Searching:
       - The game: search.md
@@ -79,6 +80,7 @@ nav:
       - Blocks and huge groups: blocks.md
       - The trained Corrector: training.md
       - The best N points: points.md
+      - Inserting points: insertion.md
       - Genealogy and the hunt: genealogy.md
   - Reference:
       - Commands: commands.md

@@ -83,6 +83,8 @@ class _Log:
     def __call__(self, row: Mapping[str, Any]) -> None:
         if row["seconds"] >= self._due or row["best"] != self._size:
             self._due, self._size = row["seconds"] + _QUIET_SECONDS, row["best"]
-            line = f"{row['cpu_seconds']:7.0f} CPU s  episode {row['episode']:<6} {row['best']} points"
+            line = (
+                f"{row['cpu_seconds']:7.0f} CPU s  episode {row['episode']:<6} {row['best']} points"
+            )
             energy = f", energy {row['energy']:.2e} with one more" if "energy" in row else ""
             print(line + energy, file=sys.stderr, flush=True)

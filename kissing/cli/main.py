@@ -22,7 +22,16 @@ INVALID, BAD_INPUT, OUR_FAILURE, INTERRUPTED = 1, 2, 3, 130
 TASKS = {
     "Check and study a code": ("verify", "info", "compare", "holes", "plot", "space", "bundle"),
     "Get a known code": ("best", "list", "build", "records", "reproduce"),
-    "Look for a new code": ("search", "train", "polish", "genealogy", "hunt", "campaign", "find"),
+    "Look for a new code": (
+        "search",
+        "train",
+        "polish",
+        "insert",
+        "genealogy",
+        "hunt",
+        "campaign",
+        "find",
+    ),
     "Prove an upper bound": ("bound",),
 }
 

@@ -17,7 +17,8 @@ LONG = HUNTED | {entry.name for entry in catalog.entries() if entry.slow or entr
 BUILT = [
     pytest.param(entry, id=entry.name, marks=[pytest.mark.slow] * (entry.name in LONG))
     for entry in catalog.entries()
-    if entry.builder is not None
+    # The nine largest take minutes together, and tests/constructions/ers has their checks.
+    if entry.builder is not None and entry.size < 300_000
 ]
 
 

@@ -79,9 +79,43 @@ def test_nothing_is_optimal_or_equal_unchecked(capsys, form):
 
 
 def test_other_dimensions_are_refused(capsys):
-    with pytest.raises(InputError, match="1 to 31, not 32"):
-        kissing_record(32)
-    assert run(capsys, "records", 0)[0] == 2
+    with pytest.raises(InputError, match="1 to 48, not 49"):
+        kissing_record(49)
+    assert run(capsys, "records", 0)[0] == run(capsys, "records", 49)[0] == 2
+
+
+def test_the_printed_table_from_32_on_is_current(monkeypatch):
+    """Nothing is built: the sizes are those of the rays whose verification is on record."""
+    verified = json.loads((ROOT / "tests/constructions/ers/data/verified.json").read_text())
+    monkeypatch.setattr(records, "get", {name: catalog.entry(name) for name in verified}.get)
+    table, page = markdown_table(map(kissing_record, range(32, 49))) + "\n", PAGE.with_stem("ers")
+    if os.environ.get("KISSING_UPDATE_DOCS"):
+        page.write_text(TABLE.sub(lambda _: table, page.read_text("utf-8")), "utf-8")
+    assert TABLE.findall(page.read_text("utf-8")) == [table]
+
+
+@pytest.mark.parametrize("dimension", range(32, 41))
+def test_from_32_on_we_are_near_the_table_or_beyond_it(dimension):
+    size, row = catalog.entry(f"ers-{dimension}").size, records.published_row(dimension)
+    assert 0.97 * row["published"] <= size <= row["upper_bound"]
+
+
+def test_from_41_on_the_table_is_only_quoted(capsys):
+    (row,) = json.loads(run(capsys, "records", 48, "--json")[1])
+    assert (row["size"], row["name"], row["published"]) == (None, None, 52416000)
+    output = run(capsys, "records", 41)[1]
+    assert "known, but not built" in output and "verified" not in output
+
+
+def test_no_huge_code_is_built_by_accident(capsys, monkeypatch):
+    built = []
+    monkeypatch.setattr("kissing.constructions.ers.recipes.ers_configuration", built.append)
+    for line in ("list --dim 40", "best --dim 40 --max-cos 1/2", "records 32 --no-verify"):
+        status, output = run(capsys, *line.split())
+        assert status == 0 and "k1" in output
+    monkeypatch.setattr(records, "kissing_record", lambda n, verify: built.append(n) or first)
+    first = kissing_record(1)
+    assert run(capsys, "records")[0] == 0 and built == list(range(1, 32))
 
 
 def test_the_command(capsys):

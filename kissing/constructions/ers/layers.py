@@ -193,6 +193,6 @@ def _require_flat(length: int, heads: Integers, scale: int, places: Integers) ->
             )
         if 2 * np.sort(sizes)[-2:].sum() > limit:
             raise HypothesisError(
-                "the two largest entries of a dense point add up to at most its length over sqrt(2)",
+                "a dense point's two largest entries add up to at most its length over sqrt(2)",
                 ("coset", coset),
             )

@@ -113,7 +113,7 @@ class Recipe:
         return SphericalCode(exact, claim="1/2", provenance=provenance | {"traded": True})
 
     def to_json(self) -> dict[str, Any]:
-        """Plain JSON. Extra rays of the same sizes share a key, whose bits say which signs occur."""
+        """Plain JSON. Extra rays of the same sizes share a key, with a bit for each signing."""
         extra: dict[str, int] = {}
         for ray in self.extra.reshape(-1, self.dimension):
             key, minuses = "".join(".12"[abs(entry)] for entry in ray), ray[ray != 0] < 0

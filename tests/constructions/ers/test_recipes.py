@@ -35,7 +35,7 @@ def test_the_recipe_builds_the_rays_that_were_verified(dimension):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("dimension", [33, 38])
+@pytest.mark.parametrize("dimension", [33, 36])
 def test_every_pair(dimension):
     code = catalog.get(f"ers-{dimension}")
     assert code.dimension == dimension and str(code.claim) == "1/2"
@@ -57,7 +57,11 @@ def test_orbits_give_way_to_added_sets_and_to_deleted_places():
     whole = EightSets(12, turn, np.array([0xFF]))
     assert whole.sets().tolist() == [0xFF, 0xF0F, 0xFF0]
     assert EightSets(11, turn, np.array([0xFF])).sets().tolist() == [0xFF]
-    assert EightSets(16, turn, np.array([0xFF]), np.array([0x701F])).sets().tolist() == [0xFF0, 0x701F]
+    assert EightSets(16, turn, np.array([0xFF]), np.array([0x703E])).sets().tolist() == [
+        0xF0F,
+        0xFF0,
+        0x703E,
+    ]
 
 
 @pytest.mark.parametrize(

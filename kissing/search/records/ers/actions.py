@@ -124,7 +124,7 @@ def restricted(generators: Permutations, points: NDArray[np.integer]) -> Permuta
 
 
 def prime_classes(group: Subgroup) -> list[tuple[Permutations, NDArray[np.bool_]]]:
-    """For each class of subgroups of order 2, 3, 5 or 7: a generator, and its centraliser's rows."""
+    """For each class of subgroups of order 2, 3, 5 or 7: a generator, and its centraliser."""
     elements, keys = group.elements, _KEYS[: group.elements.shape[1]]
     hashes, classes = elements @ keys, []
     weights, power = keys[elements], elements

@@ -32,7 +32,7 @@ _NOISE = 64  # Weights are disturbed by up to one part in this, so that a search
 
 
 def pack_afresh(group: Subgroup, most: int, steps: int, random: np.random.Generator) -> Sets:
-    """Pack at most `most` orbits, the shortest first. Only a large group's regular ones are listed."""
+    """Pack at most `most` orbits, the shortest first. Regular ones need a large group."""
     found, classes = [NO_SETS], prime_classes(group)
     if len(group) >= _LARGE_ORDER:
         classes, most = [(group.elements[0], np.ones(len(group), dtype=bool))], 2 * most
@@ -58,7 +58,7 @@ def pack_near(
 ) -> Sets:
     """Improve a code that the group preserves, with sets that meet `points`.
 
-    Of the orbits whose sets conflict with at most `blockers` words, the `most` with fewest are used.
+    Of the orbits whose sets conflict with at most `blockers` words, it uses the `most` best.
     """
     columns, state = _columns(group), random.integers(2**63, size=1, dtype=np.uint64)
     order = np.array([*points, *(p for p in range(len(columns)) if p not in points)])
@@ -144,7 +144,7 @@ def _block_images(points: Sets, columns: Sets, low: int, images: Sets) -> None:
 
 @inner
 def _is_free(word: int, columns: Sets, greatest_among: int, points: Sets, images: Sets) -> bool:
-    """Whether none of the first images is above the set, and an eight-set's orbit has no conflict."""
+    """Whether none of the first images is above the set, and an eight-set's orbit is free."""
     _list_points(word, points)
     shared = 4 if len(points) == 8 else 8
     for low in range(0, columns.shape[1] if len(points) == 8 else greatest_among, _BLOCK):
@@ -254,7 +254,7 @@ def _near_sets(
     most: int,
     state: NDArray[np.uint64],
 ) -> Sets:
-    """At most `most` sets with free orbits, by their number of blockers, and at random among equals.
+    """At most `most` sets with free orbits, those with the fewest blockers first.
 
     Bit i of a word is the point `order[i]`, and each set has one of the first `firsts` points.
     """
@@ -294,7 +294,11 @@ def _near_sets(
                 for place in range(4):
                     ranks[subset] += _BINOMIALS[place + 1, chosen[_FOURS[subset, place]]]
             depth += 1
-            chosen[depth], load[depth], prefix[depth] = point, blocked, prefix[depth - 1] | 1 << point
+            chosen[depth], load[depth], prefix[depth] = (
+                point,
+                blocked,
+                prefix[depth - 1] | 1 << point,
+            )
             continue
         key, word = blocked << 30 | random_below(state, 1 << 30), 0
         for place in chosen:

@@ -110,7 +110,11 @@ def _pack_signings(sets: Sets, length: int, random: np.random.Generator) -> Inte
         pairs = random.permutation(len(places)) // 2
         flips = np.vstack([flips[:2], pairs == np.arange(pairs.max() + 1)[:, None]])
         kept = np.array([np.ptp(sets[:, None] >> places[pairs == p] & 1, axis=1) for p in pairs])
-        sets = sets[~kept.any(axis=0)] if random.random() < 0.5 and not kept.any(axis=0).all() else sets
+        sets = (
+            sets[~kept.any(axis=0)]
+            if random.random() < 0.5 and not kept.any(axis=0).all()
+            else sets
+        )
     changes = linear_code(flips[:9]).astype(np.int64) @ (1 << places)
     members, labels, count = [], [], 0
     for word in random.permutation(sets):
@@ -202,4 +206,6 @@ def _meets(sets: Sets, others: Sets) -> NDArray[np.uint8]:
 def _subsets(sets: Sets, size: int, smaller: int) -> Sets:
     """A row for each set, of all its subsets with `smaller` places."""
     bits = 1 << places_of(sets, size)
-    return np.column_stack([bits[:, some].sum(axis=1) for some in combinations(range(size), smaller)])
+    return np.column_stack(
+        [bits[:, some].sum(axis=1) for some in combinations(range(size), smaller)]
+    )

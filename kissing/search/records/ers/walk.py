@@ -32,8 +32,8 @@ class Step(NamedTuple):
     The group steps pack the orbits of a new group: "fresh" draws one, "grow" and "shrink" take one
     above or below the parent's, "swap" does both, and "act" lets it act on other cosets. The local
     steps keep the parent's words. "polish" improves them under its group, and the others mostly
-    under a subgroup: "refine" at once, "kick" after dropping the words through a point, and "resize"
-    after adding or deleting points.
+    under a subgroup: "refine" at once, "kick" after dropping the words through a point, and
+    "resize" after adding or deleting points.
     """
 
     kind: str

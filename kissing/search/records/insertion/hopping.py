@@ -110,7 +110,7 @@ def _hopped(state: Relaxed, walls: Floats, level: float, random: np.random.Gener
 
 
 def _cleared(section: Section, free: Indices, points: Floats, level: float) -> Attempt | None:
-    """Put back the points that hardly moved, or that stay wedged, and give the rest their margin."""
+    """Put back the points that hardly moved, or stay wedged, and give the rest their margin."""
     rows, tight = np.arange(len(points)), None
     products = points @ section.points[free].T if len(free) else np.zeros((len(points), 1))
     homes, distances = products.argmax(axis=1), np.sqrt(np.abs(2 - 2 * products.max(axis=1)))

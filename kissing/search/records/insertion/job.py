@@ -175,7 +175,7 @@ class _Inserting(Job):
 
     def task(self, random: np.random.Generator) -> Any:
         # Each section is tried, and then those with little overlap left get most of the time.
-        ranked = sorted(self.sections, key=lambda key: self.least.get(key, -len(key) ** -1.0))
+        ranked = sorted(self.sections, key=lambda key: self.least.get(key, -(len(key) ** -1.0)))
         place = int(random.geometric(0.75)) - 1 if ranked[0] in self.least else 0
         columns = ranked[place % len(ranked)]
         start = self.held[columns][0] if columns in self.held else None

@@ -41,12 +41,16 @@ def test_the_energy_is_that_of_all_pairs():
 
 
 def test_a_section_keeps_the_products_and_leads_back_to_rays():
-    code = SphericalCode([[1, 0, 0], [1, -2, 0], [3, 1, 1], [0, 0, 1]], [[2, 1, 0], [1, 3, 1], [0, 1, 5]])
+    code = SphericalCode(
+        [[1, 0, 0], [1, -2, 0], [3, 1, 1], [0, 0, 1]], [[2, 1, 0], [1, 3, 1], [0, 1, 5]]
+    )
     units = unit_vectors(code.rays, code.form)
     cut = section(code, units, [0, 1], 0.5)
     assert cut.members.tolist() == [0, 1] and len(cut.walls) == 1
     assert np.allclose(cut.points @ cut.walls.T, units[:2] @ units[2:3].T)
-    assert np.allclose(normalised(cut.points @ cut.to_columns), normalised(np.array([[1, 0], [1, -2]])))
+    assert np.allclose(
+        normalised(cut.points @ cut.to_columns), normalised(np.array([[1, 0], [1, -2]]))
+    )
     assert likely_sections(code, units)[-1] == (0, 1, 2)
 
 
