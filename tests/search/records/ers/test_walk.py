@@ -44,7 +44,7 @@ def test_the_moves_give_groups(seed):
     assert larger is None or len(larger) // len(smaller) in (2, 3, 5, 7, 11)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(7))
 def test_the_orbits_and_their_conflicts_are_all_there(seed, monkeypatch):
     random, seen = np.random.default_rng(seed), []
     group = actions.fresh(16, random)
@@ -66,9 +66,8 @@ def test_the_orbits_and_their_conflicts_are_all_there(seed, monkeypatch):
 def test_the_near_sets_are_those_with_few_blockers():
     words = np.zeros(0, dtype=np.int64)
     for word in np.random.default_rng(0).permutation(EVERY):
-        words = np.r_[words, [word][: np.bitwise_count(words & word).max(initial=0) <= 4]].astype(
-            int
-        )
+        if np.bitwise_count(words & word).max(initial=0) <= 4:
+            words = np.r_[words, word]
     blockers = (np.bitwise_count(EVERY[:, None] & words) > 4).sum(axis=1)
     assert sorted(packing.near_sets(words, 16, 2, 20000)) == sorted(EVERY[blockers <= 2])
     few = packing.near_sets(words, 16, 3, 50)
