@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import math
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -64,7 +63,7 @@ def edel_rains_sloane(
     places = _checked_supports(supports)
     least = max(kernel.shape[1] + heads.shape[1], int(places.max(initial=0)) + 1)
     dimension = least if dimension is None else dimension
-    if not isinstance(dimension, Integral) or not least <= dimension <= MOST_DIMENSION:
+    if not isinstance(dimension, int | np.integer) or not least <= dimension <= MOST_DIMENSION:
         raise InputError(
             f"these layers need a dimension of at least {least}, and at most {MOST_DIMENSION} "
             f"is built, not {dimension!r:.40}"
@@ -110,7 +109,7 @@ def _checked_layer(dense: DenseLayer) -> tuple[Words, Words, Integers]:
     heads = _integer_rows([[]] * len(cosets) if dense.heads is None else dense.heads, "heads")
     if len(heads) != len(cosets):
         raise InputError(f"{len(cosets)} cosets need as many heads, not {len(heads)}")
-    if not isinstance(dense.scale, Integral) or not 1 <= dense.scale <= _LARGEST_ENTRY:
+    if not isinstance(dense.scale, int | np.integer) or not 1 <= dense.scale <= _LARGEST_ENTRY:
         raise InputError(f"the scale must be from 1 to {_LARGEST_ENTRY}, not {dense.scale!r:.40}")
     if (size := len(cosets) << len(pivots(generators))) > MOST_POINTS:
         raise InputError(f"{size} words are too many to build; the limit is {MOST_POINTS}")

@@ -227,7 +227,7 @@ def _conflicts(leaders: Sets, columns: Sets, order: int) -> NDArray[np.uint32]:
     width = (len(leaders) + 31) // 32
     rows = np.zeros((len(leaders), width), np.uint32)
     shared = np.zeros(width, np.uint32)
-    for number in range(count):
+    for number in range(count):  # type: ignore[assignment]
         members = holders[ends[number] : ends[number + 1]]
         if 12 * len(members) < width:
             for one in members:
@@ -301,7 +301,7 @@ def _near_sets(
             )
             continue
         key, word = blocked << 30 | random_below(state, 1 << 30), 0
-        for place in chosen:
+        for place in chosen:  # type: ignore[assignment]
             word |= 1 << order[place]
         if key < ceiling and _is_free(word, columns, 0, points, images):
             found[count], keys[count] = word, key
