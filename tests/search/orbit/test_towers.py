@@ -151,6 +151,6 @@ def test_the_default_finds_496_in_a_shuffled_and_turned_leech_shell(tmp_path, ca
     np.save(tmp_path / "shell.npy", random.permutation(catalog.get("leech").unit_vectors()) @ turn)
     given = [f"--inside={tmp_path / 'shell.npy'}", "--max-cos=1/4", f"--out={tmp_path / 'run'}"]
     with pytest.raises(SystemExit) as leaving:
-        main(["search", *given, "--target=496", "--episodes=400", "--workers=1", "--json"])
+        main(["search", *given, "--target=496", "--time=1800", "--workers=1", "--json"])
     assert leaving.value.code == 0 and json.loads(capsys.readouterr().out)["size"] >= 496
     assert verify(load(tmp_path / "run" / "best.npz"), "1/4")
