@@ -36,7 +36,7 @@ Source = SphericalCode | ConfigurationSpace
 MOVES = "pairing", "partition", "mirror", "cap", "switch", "symmetry", "core", "section", "regrow"
 LARGER = "larger.npz"
 _LINEAR_MOVES, _LINEAR_FAVOUR = MOVES[:3], 4  # These enumerate nothing, and so are far cheaper.
-_MEMORY, _LEAST_ODDS = 0.99, 0.02
+_MEMORY, _LEAST_ODDS, _KNOWN_CREDIT = 0.99, 0.02, 0.1
 _STAR_SHARE, _DRAWN, _STREAK = 0.3, 8, 6
 _COUNTS = "tries", "codes", "new"
 
@@ -223,7 +223,7 @@ class _Player:
 
 
 class _Sampling(Job):
-    """A move is drawn by how often it has lately led to a new kind."""
+    """A move is drawn by how often it has lately led to a new kind, or at least to a code."""
 
     name = "space"
     objective = "kinds"
@@ -346,9 +346,9 @@ class _Sampling(Job):
             self._waiting.append(task.candidate)  # Another worker was quicker with this key.
             return
         self.counts[name][1] += 1
+        self.recent[name][0] += _KNOWN_CREDIT if result is None else 1
         if result is not None:
             self.counts[name][2] += 1
-            self.recent[name][0] += 1
             self._enlist(self.space._admit(result))
 
     def _absorb_move(

@@ -76,6 +76,7 @@ class Mover:
     def __init__(self, parent: Parent, random: np.random.Generator) -> None:
         self.parent, self.random = parent, random
         self.code, self.points = parent.code, parent.points
+        self._parts = 1
 
     def move(self, name: str) -> SphericalCode | None:
         try:
@@ -91,7 +92,7 @@ class Mover:
         cosines = playable(kind.cosines)
         assert cosines is not None
         if self.random.random() < 0.7:
-            cosines = progression(cosines, kind.max_cosine, int(self.random.integers(1, 3)))
+            cosines = progression(cosines, kind.max_cosine, self._parts)
         fold = kind.is_antipodal and len(cosines) > 1 and self.random.random() < 0.5
         return filler_for(self.code.dimension, cosines, fold, self.random)
 
@@ -115,6 +116,8 @@ class Mover:
         return self._switched(self.parent.splitting.cap(int(self.random.integers(2))))
 
     def switch(self) -> SphericalCode | None:
+        """Finer cosines would swamp the game's large refills, so only this move tries them."""
+        self._parts = int(self.random.integers(1, 3))
         found = (self._switched(self._block()) for _ in range(_BLOCKS))
         return next(filter(None, found), None)
 
