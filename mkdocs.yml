@@ -61,6 +61,7 @@ nav:
       - Invariants and pictures: invariants.md
       - Numerical codes: numerical.md
       - Groups: groups.md
+      - Configuration spaces: spaces.md
       - Upper bounds: bounds.md
   - Known codes:
       - The best code we have: best.md
