@@ -29,7 +29,7 @@ from kissing.constructions.ers.dense import dense_layer
 from kissing.constructions.ers.layers import DenseLayer, edel_rains_sloane
 from kissing.constructions.ers.recipes import ers_configuration
 from kissing.constructions.fibers.examples import FiberInputs, fiber_inputs
-from kissing.constructions.fibers.pathway import BlockPathway, block_pathway, modulate
+from kissing.constructions.fibers.pathway import BlockPathway, block_pathway
 from kissing.constructions.fibers.product import fiber_tensor_product
 from kissing.constructions.fibers.weighted import (
     WeightedFiberInputs,
@@ -66,7 +66,9 @@ from kissing.core.operations import (
     find_fibers,
     graph_eigenspace,
     group_orbit,
+    layers,
     link,
+    modulate,
     orthogonal_sum,
     subspace_section,
     tensor_product,
@@ -118,6 +120,7 @@ __all__ = [
     "laminated_lattice",
     "lattice_shell",
     "layered_code",
+    "layers",
     "leaning_heads",
     "leech_lift",
     "leech_link",

@@ -4,7 +4,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from kissing.runs import RunFolder, RunOptions, SearchResult, run_search
-from kissing.search.blocks.modulation import layers, modulate
 from kissing.search.game.labels import AlgebraicLabel, algebraic_label
 from kissing.search.game.spectral import decompose, spectral_partition
 from kissing.search.game.strategy import Game, discover_cosines
@@ -29,9 +28,7 @@ __all__ = [
     "algebraic_label",
     "decompose",
     "discover_cosines",
-    "layers",
     "load_weights",
-    "modulate",
     "run_search",
     "spectral_partition",
     "train",

@@ -1,4 +1,4 @@
-"""Moving a block from one cosine to another, and the pathway from 21d162k6 to 21d567k3."""
+"""The pathway from 21d162k6 to 21d567k3."""
 
 from __future__ import annotations
 
@@ -7,29 +7,7 @@ from dataclasses import dataclass
 from kissing.constructions.designs.duads import duad_code, duad_layers
 from kissing.constructions.fibers.product import fiber_tensor_product
 from kissing.core import SphericalCode
-from kissing.core.angle import as_bound
-from kissing.core.operations import affine_section, double_lift
-from kissing.core.operations.rays import CodeLike, as_code
-from kissing.errors import InputError
-from kissing.exact import NumberLike, number
-
-
-def modulate(code: CodeLike, max_cosine: NumberLike) -> SphericalCode:
-    """The code as a layer in one more dimension, at the height where its top cosine is the given.
-
-    At height h, a cosine c becomes h² + (1 - h²) c. `affine_section` is the way back.
-
-    >>> modulate([[1, 0], [0, 1], [-1, 0], [0, -1]], "1/3").cosines()
-    (-1/3, 1/3)
-    """
-    layer, bound = as_code(code), as_bound(max_cosine)
-    if layer.size < 2:
-        raise InputError("a single point has no cosine to modulate")
-    own = number(layer.max_cosine())
-    if bound <= own:
-        raise InputError(f"max_cosine must be above the code's own, {own}, not {bound}")
-    lifted = fiber_tensor_product([layer], [[[1]]], None, None, bound, (1 - bound, bound - own))
-    return lifted.replace(provenance={"construction": "modulate", "from": layer.provenance})
+from kissing.core.operations import affine_section, double_lift, modulate
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ the result carries it, and `kissing.verify` decides.
 """
 
 from kissing.core.operations.fibers import find_fibers
+from kissing.core.operations.modulation import layers, modulate
 from kissing.core.operations.products import (
     antipodal_closure,
     double_lift,
@@ -23,7 +24,9 @@ __all__ = [
     "find_fibers",
     "graph_eigenspace",
     "group_orbit",
+    "layers",
     "link",
+    "modulate",
     "orthogonal_sum",
     "subspace_section",
     "tensor_product",

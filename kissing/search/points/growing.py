@@ -24,6 +24,8 @@ _ROOM = 1e-12  # Rounding to an exact code loses less than this.
 _LAST = Recipe("the last code")
 _LEAST_GAP, _MOST_GAP = 8, 4096  # Episodes of the other search between two hopeless turns.
 _LONG_TURN = 60
+# Work is counted in about microseconds, as the game counts it, so that a run repeats.
+_HEAD_START, _UNCOUNTED, _PER_HOP, _PER_COORDINATE = 2e6, 1e5, 2e3, 0.05
 
 
 class Trial(NamedTuple):
@@ -130,8 +132,8 @@ class Growing:
 class Beside:
     """Another search, with the optimiser taking some of its episodes.
 
-    While the optimiser can hope to pass the other's size, it has most of them. Otherwise its turns
-    come ever more seldom, so a problem that suits the other search is hardly slowed.
+    While the optimiser can hope to pass the other's size, it has up to half of the work. Otherwise
+    its turns come ever more seldom, so a problem that suits the other search is hardly slowed.
     """
 
     def __init__(self, other: Search, problem: Problem) -> None:
@@ -143,6 +145,7 @@ class Beside:
         )
         self._players = self.growing.player()
         self._size, self._wait, self._gap, self._streak = 0, 1, _LEAST_GAP, 0
+        self._credit = _HEAD_START
 
     def player(self) -> Players:
         if (other := self.other.player()) is not self._players.other:
@@ -150,8 +153,8 @@ class Beside:
         return self._players
 
     def task(self, random: np.random.Generator) -> Any:
-        if self._wait > 0:
-            self._wait -= 1
+        if self._wait > 0 or self._credit < 0:
+            self._wait = max(self._wait - 1, 0)
             return self.other.task(random)
         if (reach := self.growing.reach()) > 0.97 * self._size:
             turn = _LONG_TURN if reach > 1.03 * self._size else 2
@@ -165,16 +168,22 @@ class Beside:
         if not isinstance(task, Trial):
             outcome = self.other.absorb(task, result, deadline)
             self._size = max(self._size, outcome.size)
+            work = getattr(result, "work", _UNCOUNTED)
+            self._credit = min(self._credit + work, max(_HEAD_START, work))
             return outcome
+        coordinates = task.size * self.growing.problem.dimension
+        self._credit -= _PER_HOP + _PER_COORDINATE * coordinates * result.work
         outcome = self.growing.absorb(task, result, deadline)
         return outcome if outcome.size > self._size else Outcome()
 
     def state(self) -> dict[str, Any]:
         turns = [self._size, self._wait, self._gap, self._streak]
-        return self.other.state() | {"optimiser": self.growing.state() | {"turns": turns}}
+        own = {"turns": turns, "credit": self._credit}
+        return self.other.state() | {"optimiser": self.growing.state() | own}
 
     def restore(self, state: dict[str, Any]) -> None:
         self.other.restore(state)
         if "optimiser" in state:
             self.growing.restore(state["optimiser"])
             self._size, self._wait, self._gap, self._streak = state["optimiser"]["turns"]
+            self._credit = float(state["optimiser"]["credit"])

@@ -91,8 +91,8 @@ def test_modulating_moves_each_cosine_along_one_line(dimension, bound):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: c.modulate(c.root_system("A2"), "1/3"), "own, 1/2, not 1/3"),
-        (lambda: c.modulate([[1, 0]], "1/3"), "single point"),
+        (lambda: c.modulate(c.root_system("A2"), "1/3"), "from 1/2 up to, but not, 1; not 1/3"),
+        (lambda: c.modulate([[1, 0]], "1/3"), "two points or more"),
         (lambda: c.weighted_fiber_inputs("8d240k1"), "22d891k3"),
     ],
 )

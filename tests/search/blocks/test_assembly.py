@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from kissing import Problem, catalog, verify
-from kissing.constructions import root_system
+from kissing.constructions import modulate, root_system
 from kissing.exact import number
 from kissing.runs import RunOptions, run_search
-from kissing.search import Game, modulate
+from kissing.search import Game
 from kissing.search.blocks import strategy
 from kissing.search.blocks.assembly import _heavy_orbits, assemble
 from kissing.search.blocks.latitudes import latitudes

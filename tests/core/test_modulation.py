@@ -4,10 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kissing import SphericalCode, catalog, verify
-from kissing.constructions import root_system
+from kissing.constructions import layers, modulate, root_system
 from kissing.errors import InputError
 from kissing.exact import number
-from kissing.search import layers, modulate
 
 
 def gram(code):

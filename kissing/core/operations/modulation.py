@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from kissing.core import SphericalCode
 from kissing.core.angle import as_bound
+from kissing.core.code import SphericalCode
 from kissing.core.operations.rays import (
     CodeLike,
     as_code,
