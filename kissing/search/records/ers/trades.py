@@ -49,7 +49,7 @@ def six_sets(supports: EightSets, random: np.random.Generator) -> Sets:
     best = NOTHING
     for _ in range(_SUBGROUPS if len(free) else 0):
         assert whole is not None
-        group = actions.shrunk(whole, random, 2 ** random.integers(3, 7))
+        group = actions.shrunk(whole, random, 2 ** int(random.integers(3, 7)))
         columns = 1 << group.elements.T.astype(np.int64)
         some = random.permutation(free)[: 16 * _MOST_ORBITS]
         images = columns[places_of(some, 6)].sum(axis=1)

@@ -74,6 +74,7 @@ def advance(parent: Packing | None, step: Step) -> Packing | None:
     if step.length not in LENGTHS:
         raise InputError(f"the length must be from 16 to 48, not {step.length!r:.40}")
     random = np.random.default_rng(step.seed)
+    lineage: tuple[Step, ...]
     if step.kind == "fresh":
         group, lineage = actions.fresh(step.length, random), (step,)
     elif parent is None:
@@ -122,9 +123,9 @@ class Walk:
         """Keep a code if it is the best under its kind of group. Is it the best of its length?"""
         elements, size = packing.group.elements, len(packing.words)
         fixed = (elements == elements[0]).sum(axis=1)
-        key = len(elements), int((fixed**2).sum()), int((fixed**3).sum()), len(packing.base[1])
+        kind = len(elements), int((fixed**2).sum()), int((fixed**3).sum()), len(packing.base[1])
         is_local = packing.lineage[-1].kind in LOCAL_STEPS
-        held, key = self.held[packing.length], key if is_local else key[:3]
+        held, key = self.held[packing.length], kind if is_local else kind[:3]
         if size > (len(held[key][0].words) if key in held else 0):
             held[key] = [packing, 0]
         if len(held) > _CAPACITY:
@@ -202,7 +203,9 @@ def _improved(parent: Packing, step: Step, random: np.random.Generator) -> Packi
         points = [int(random.integers(step.length))]
     may_shrink = step.kind != "polish" and len(group) > 1
     if may_shrink and (len(group) > 64 or random.random() < 0.6):
-        group = actions.shrunk(group, random, max(1, min(len(group), 96) >> random.integers(1, 3)))
+        group = actions.shrunk(
+            group, random, max(1, min(len(group), 96) >> int(random.integers(1, 3)))
+        )
     if step.length > parent.length:
         if (longer := actions.acting(group, step.length, random, keep=1)) is None:
             return None

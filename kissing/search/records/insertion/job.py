@@ -158,7 +158,7 @@ class _Inserting(Job):
         except VerificationError as error:
             raise InvalidError(str(error)) from None
         assert self.code is not None
-        given = self.given and [tuple(self.given)]
+        given = [tuple(self.given)] if self.given else []
         self.sections = given or likely_sections(self.start, self._player.units)
         self.cpu_seconds += time.process_time() - began
 
