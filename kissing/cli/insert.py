@@ -12,7 +12,14 @@ import typer
 from typer import Option
 
 from kissing.cli.shell import file_options as options
-from kissing.cli.shell.common import JsonFlag, MaxCosOption, SeedOption, print_json
+from kissing.cli.shell.common import (
+    JsonFlag,
+    MaxCosOption,
+    MinAngleOption,
+    SeedOption,
+    parse_bound,
+    print_json,
+)
 from kissing.errors import InputError
 
 _QUIET_SECONDS = 20
@@ -28,6 +35,7 @@ def insert(
     code: options.CodeArgument,
     out: Annotated[Path, Option(help="The run folder.", metavar="DIR")] = Path("runs/insert"),
     max_cos: MaxCosOption = None,
+    min_angle: MinAngleOption = None,
     seconds: Annotated[
         float | None, Option("--time", help="Seconds to play. Default: 60, or all the episodes.")
     ] = None,
@@ -48,11 +56,12 @@ def insert(
     from kissing.runs import RunOptions
     from kissing.search.records.insertion import insert_points
 
+    bound = parse_bound(max_cos, min_angle, "down")
     columns = None if section is None else _columns(section)
     run = RunOptions(out, resume, episodes, target, workers=workers, progress=_Log())
     given = options.resolve_code(code, **reading)
     result = insert_points(
-        given, max_cos, columns=columns, free=free, seconds=seconds, seed=seed, options=run
+        given, bound, columns=columns, free=free, seconds=seconds, seed=seed, options=run
     )
     best, path = result.code, out / "best.npz"
     if as_json:

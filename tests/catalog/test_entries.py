@@ -12,7 +12,7 @@ from kissing.catalog import page
 from kissing.catalog.entry import code_name
 from kissing.catalog.families import hunted
 
-HUNTED = {entry.name for entry in hunted.entries() if entry.size > 200}
+HUNTED = {entry.name for entry in hunted.entries() if entry.size > 120}
 LONG = HUNTED | {entry.name for entry in catalog.entries() if entry.slow or entry.size > 25000}
 BUILT = [
     pytest.param(entry, id=entry.name, marks=[pytest.mark.slow] * (entry.name in LONG))

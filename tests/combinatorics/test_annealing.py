@@ -2,12 +2,14 @@ import itertools
 
 import networkx
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kissing.combinatorics.annealing import anneal, free_orbits, row_cache, site_graph, vertex_table
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.integers(0, 2**32))
 def test_annealing_finds_the_heaviest_union_of_orbits(seed):

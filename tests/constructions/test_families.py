@@ -130,7 +130,10 @@ def test_the_package_imports_nothing_heavy():
 
 def test_no_builder_imports_a_search():
     folder = Path(c.__file__).parent
-    allowed = {"kissing.combinatorics": {"orbit", "set_orbit"}}
+    allowed = {
+        "kissing.combinatorics": {"orbit", "set_orbit"},
+        "kissing.combinatorics.orbits": {"as_permutations"},
+    }
     for path in folder.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom) and "combinatorics" in node.module:

@@ -32,6 +32,7 @@ def small_hunt(**options):
     return hunt(E6, [4, 5], ["1/5", "1/4", "1/3"], width=2, **options)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.lists(st.integers(0, 79), min_size=8, max_size=30, unique=True), st.integers(0, 9))
 def test_every_find_passes_a_plain_check_and_rebuilds(chosen, seed):

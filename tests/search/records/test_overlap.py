@@ -23,6 +23,7 @@ def scattered(seed, size, dimension):
     return np.pad(points, ((0, 0), (0, 12 - dimension)))
 
 
+@pytest.mark.slow
 @settings(max_examples=40, deadline=None)
 @given(
     seed=st.integers(0, 1000),
@@ -40,7 +41,8 @@ def test_the_energy_is_that_of_all_pairs(seed, size, dimension, bound, iteration
     assert energy <= overlap(start, bound) + 1e-9
 
 
-@pytest.mark.parametrize("kind", [pytest.param(np.float32, marks=pytest.mark.slow), np.float64])
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", [np.float32, np.float64])
 def test_twelve_spheres_fit_in_three_dimensions_and_thirteen_do_not(kind):
     fitted, energy = descend(scattered(0, 12, 3).astype(kind), 0.5, 500)
     assert fitted.dtype == kind and energy < 1e-10
