@@ -10,11 +10,10 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from kissing.cli.shell.common import JsonFlag, print_json
+from kissing.cli.shell.common import INTERRUPTED, JsonFlag, print_json
 from kissing.errors import InputError
 
 _QUIET_SECONDS = 20
-_INTERRUPTED = 130
 
 
 def register(app: typer.Typer) -> None:
@@ -87,7 +86,7 @@ def campaign(
         )
         print(f"the recipes are in {out / RECIPES}; --publish verifies them")
     if run.stopped == "interrupt":
-        raise typer.Exit(_INTERRUPTED)
+        raise typer.Exit(INTERRUPTED)
 
 
 def _dimensions(text: str) -> range:

@@ -13,6 +13,7 @@ from typer import Option
 
 from kissing.cli.shell import file_options as options
 from kissing.cli.shell.common import (
+    INTERRUPTED,
     JsonFlag,
     MaxCosOption,
     MinAngleOption,
@@ -23,7 +24,6 @@ from kissing.cli.shell.common import (
 from kissing.errors import InputError
 
 _QUIET_SECONDS = 20
-_INTERRUPTED = 130
 
 
 def register(app: typer.Typer) -> None:
@@ -74,7 +74,7 @@ def insert(
             print(f"the best try at one more was left with an energy of {result.energy:.2e}")
         print(f"{result.episodes} episodes and {result.cpu_seconds:.0f} CPU seconds in all")
     if result.stopped == "interrupt":
-        raise typer.Exit(_INTERRUPTED)
+        raise typer.Exit(INTERRUPTED)
 
 
 def _columns(text: str) -> list[int]:

@@ -14,10 +14,9 @@ import typer
 import kissing
 from kissing import cli
 from kissing.cli.shell import common
+from kissing.cli.shell.common import BAD_INPUT, INTERRUPTED, INVALID, OUR_FAILURE
 from kissing.cli.shell.streams import Outlet, PlainText, guarded
 from kissing.errors import InputError, InvalidError, KissingError, printable
-
-INVALID, BAD_INPUT, OUR_FAILURE, INTERRUPTED = 1, 2, 3, 130
 
 TASKS = {
     "Check and study a code": ("verify", "info", "compare", "holes", "plot", "space", "bundle"),

@@ -14,7 +14,14 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from kissing.cli.shell.common import JsonFlag, command_began, parse_bound, parse_cosines, print_json
+from kissing.cli.shell.common import (
+    INTERRUPTED,
+    JsonFlag,
+    command_began,
+    parse_bound,
+    parse_cosines,
+    print_json,
+)
 from kissing.cli.shell.file_options import Reading, reads_code, resolve_code
 from kissing.errors import InputError
 
@@ -37,7 +44,6 @@ _STOPPED = {
     "interrupt": "interrupted",
 }
 _QUIET_SECONDS = 30
-_INTERRUPTED = 130
 
 
 def register(app: typer.Typer) -> None:
@@ -150,7 +156,7 @@ def search(
     if not options.keys() & {"cosines", "inside"}:
         _mention_better(options, result.best)
     if result.stopped == "interrupt":
-        raise typer.Exit(_INTERRUPTED)
+        raise typer.Exit(INTERRUPTED)
 
 
 def _check_points(options: dict[str, Any], settings: dict[str, Any]) -> None:

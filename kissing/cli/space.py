@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from kissing.cli.shell import common
+from kissing.cli.shell.common import INTERRUPTED
 from kissing.cli.shell.file_options import Reading, reads_code, resolve_code
 from kissing.errors import InputError
 
@@ -32,7 +33,6 @@ _STOPPED = {
 _GALLERY = "gallery.png"
 _MOST_ROWS, _MOST_TEXT = 40, 150
 _QUIET_SECONDS = 20
-_INTERRUPTED = 130
 
 
 def register(app: typer.Typer) -> None:
@@ -160,7 +160,7 @@ def space(
     else:
         report.print(by)
     if interrupted:
-        raise typer.Exit(_INTERRUPTED)
+        raise typer.Exit(INTERRUPTED)
 
 
 def _is_own_folder(spec: str, out: Path | None) -> bool:

@@ -12,10 +12,8 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from kissing.cli.shell.common import JsonFlag, command_began, parse_cosines, print_json
+from kissing.cli.shell.common import INTERRUPTED, JsonFlag, command_began, parse_cosines, print_json
 from kissing.errors import InputError
-
-_INTERRUPTED = 130
 
 
 def register(app: typer.Typer) -> None:
@@ -83,7 +81,7 @@ def train(
         raise InputError(f"--time {time:g} ran out before the first fit; go on with --resume")
     _print(result, folder / "weights.json", as_json)
     if result.stopped == "interrupt":
-        raise typer.Exit(_INTERRUPTED)
+        raise typer.Exit(INTERRUPTED)
 
 
 def _stored(out: str | None) -> dict[str, Any]:

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from kissing.core.angle import Bound
     from kissing.exact import Number
 
+INVALID, BAD_INPUT, OUR_FAILURE, INTERRUPTED = 1, 2, 3, 130
+
 began: list[float] = []
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
