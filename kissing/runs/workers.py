@@ -27,7 +27,8 @@ Player = Callable[[Any], Any]
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
-_SERVE = "from kissing.runs.workers import serve; serve()"
+# The pipe is set aside before any import, since what one printed would be taken for a reply.
+_SERVE = "import os; p = os.dup(1); os.dup2(2, 1); from kissing.runs.workers import serve; serve(p)"
 
 
 @dataclass(frozen=True)
@@ -167,10 +168,9 @@ def unwrap(reply: tuple[Any, Exception | None]) -> Any:
     return result
 
 
-def serve() -> None:
+def serve(pipe: int) -> None:
     """The life of a worker process. It ends with its input, even in the middle of an episode."""
-    sink = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
+    sink = os.fdopen(pipe, "wb")
     sys.modules["matplotlib"] = None  # type: ignore[assignment]  # igraph would load it: 1 s.
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     player: Any = None

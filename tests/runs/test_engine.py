@@ -24,6 +24,7 @@ from kissing.runs import Job, Outcome, TimeUp, run_job, time_limit
 from kissing.runs.checkpoint import read_checkpoint, write_checkpoint
 from kissing.runs.cluster import RayWorkers, endpoint
 from kissing.runs.collection import Collection
+from kissing.runs.workers import LocalWorkers
 from kissing.search import Game, RunFolder, RunOptions, run_search
 
 PROBLEM = Problem(9, cosines=["-1/2", "-1/8", "1/4"], seed=3)
@@ -190,6 +191,14 @@ def test_an_error_in_a_worker_reaches_the_run():
 class NeedsAPackage:
     def __reduce__(self):
         return importlib.import_module, ("no_such_package",)
+
+
+def test_what_an_import_prints_in_a_worker_is_not_taken_for_a_reply(tmp_path, monkeypatch):
+    (tmp_path / "filelock.py").write_text("FileLock = Timeout = print('code', flush=True)")
+    monkeypatch.syspath_prepend(tmp_path)
+    with closing(LocalWorkers(1)) as workers:
+        workers.submit(abs, -3)
+        assert workers.wait(30).result == 3
 
 
 def test_a_package_that_a_worker_lacks_is_named():
