@@ -7,6 +7,7 @@ that sphere is rescaled, so a layer trades points for a smaller cosine.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
@@ -61,9 +62,13 @@ class Layer:
 
 def layer_through(units: Floats, anchors: Indices) -> Layer:
     """The least layer that holds the points `anchors`."""
-    spectrum, axes = principal_axes(units[anchors] - units[anchors[0]])
+    return _layer_spanned(units, units[anchors])
+
+
+def _layer_spanned(units: Floats, places: Floats) -> Layer:
+    spectrum, axes = principal_axes(places - places[0])
     normals = axes[:, : len(axes) - len(spectrum)]
-    offsets = units @ normals - units[anchors[0]] @ normals
+    offsets = units @ normals - places[0] @ normals
     inside = np.einsum("ij,ij->i", offsets, offsets) < (100 * TOLERANCE) ** 2
     return layer_of(units, np.flatnonzero(inside))
 
@@ -77,6 +82,21 @@ def layer_of(units: Floats, points: Indices) -> Layer:
     centre = mean - span @ (mean @ span)
     moments = np.array([centre @ centre, mean @ mean, np.sin(30 * spectrum / len(rows)).sum()])
     return Layer(points, span, centre, (len(spectrum), len(rows), *stable_key(moments).tolist()))
+
+
+def widened(units: Floats, layer: Layer, rng: np.random.Generator) -> Layer:
+    """A layer of one dimension more that holds this one. The crowded ones are the likelier."""
+    normals = np.linalg.qr(layer.span, mode="complete")[0][:, layer.dimension :]
+    offsets = units @ normals - layer.centre @ normals
+    outside = np.flatnonzero(np.einsum("ij,ij->i", offsets, offsets) > (100 * TOLERANCE) ** 2)
+    if not len(outside):
+        return layer
+    order, bounds = runs(np.abs(normalised(offsets[outside]) @ probe(normals.shape[1])))
+    sizes = np.diff(bounds)
+    kinds = np.unique(sizes)[::-1]
+    run = rng.choice(np.flatnonzero(sizes == kinds[(rng.geometric(0.3) - 1) % len(kinds)]))
+    basis = units[layer.points[0]] + np.vstack([np.zeros(len(layer.span)), layer.span.T])
+    return _layer_spanned(units, np.vstack([basis, units[outside[order[bounds[run]]]]]))
 
 
 def merit(dimension: int, size: int, cosine: float) -> float:
@@ -174,6 +194,12 @@ class LayerBeam:
             if layer.dimension == dimension:
                 yield layer
 
+    def inside(self, layer: Layer, count: int) -> list[Layer]:
+        """Up to `count` promising layers of one dimension less, inside this one."""
+        slices: Slices = {}
+        self._slice(layer, self._cuts(layer), slices)
+        return list(itertools.islice(self._ranked(slices, layer.dimension - 1), count))
+
     def levels(self, width: int) -> Iterator[tuple[int, list[Layer]]]:
         """Each dimension from the parent's down to 2, with up to `2 * width` promising layers.
 
@@ -189,4 +215,4 @@ class LayerBeam:
                     return
                 self._slice(layer, self._cuts(layer), slices)
             ranked = self._ranked(slices, dimension - 1)
-            level = [layer for _, layer in zip(range(2 * width), ranked, strict=False)]
+            level = list(itertools.islice(ranked, 2 * width))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from kissing.errors import InputError
-from kissing.numerical.points import Floats, Indices, normalised, repeatable_products
+from kissing.numerical.points import Floats, Indices, normalised, on_grid
 
 _SAME = 1e-6
 
@@ -44,8 +44,9 @@ class Orbits:
             if fixing.sum() > 1:
                 projectors[index] = len(matrices) + len(extra)
                 extra.append(matrices[fixing].mean(axis=0))
-                same = repeatable_products(images[kept], images[kept]) > 1 - _SAME
-                kept = kept[~np.tril(same, -1).any(axis=1)]
+                rounded = on_grid(images[kept])
+                same = rounded @ rounded.T > 1 - _SAME
+                kept = kept[same.argmax(axis=1) == np.arange(len(kept))] if len(kept) else kept
             sources += [index] * len(kept)
             elements += kept.tolist()
         every = np.concatenate([matrices, np.reshape(extra, (-1, *matrices.shape[1:]))])

@@ -13,7 +13,6 @@ from kissing.catalog.optimised import campaigning, listing, origins
 from kissing.catalog.optimised.page import optimised_page
 from kissing.cli.main import main
 from kissing.errors import InputError, VerificationError
-from kissing.search.points.campaign import Standings
 from kissing.search.points.recipes import Builder, Library, Recipe, Seed
 from kissing.search.points.steps import Step
 
@@ -69,20 +68,16 @@ def test_all_are_rebuilt_and_verified(library, part):
     rebuild(library, recipes[part * len(recipes) // PARTS : (part + 1) * len(recipes) // PARTS])
 
 
-def test_standings_count_deletion_and_embedding():
-    standings = Standings({(d, n): 0.5 for d in (5, 6, 7) for n in range(10, 21)})
-    standings.enter(6, 14, 0.4989)
-    standings.enter(5, 20, 0.4991)
-    assert standings.beaten().sum(axis=1).tolist()[5:] == [0, 5, 5]
-
-
 def test_binary_seeds_have_their_distances():
     seeds = {seed[1:3]: seed for seed in origins.binary_seeds(range(23, 25))}
     assert seeds[24, 4096].cosine == pytest.approx(1 / 3)  # Golay's code
     assert verify(origins.parent_code(seeds[23, 2048].recipe.origin)[0], "7/23").valid
 
 
-@pytest.mark.parametrize("origin", ["", "code", "cyclic 7", "cyclic 7 1", "code e8 {", "moon 1"])
+@pytest.mark.parametrize(
+    "origin",
+    ["", "code", "cyclic 7", "cyclic 7 1", "code e8 {", "moon 1", "shell L0 4", "shell E8 3"],
+)
 def test_a_false_origin_is_refused(origin):
     with pytest.raises(InputError):
         optimised.load(origin)

@@ -13,6 +13,7 @@ from kissing.numerical import close_pairs, descend, energy, largest_cosine, unit
 from kissing.numerical.descent import soft_code
 from kissing.numerical.orbits import Orbits
 from kissing.numerical.points import noise, repeatable_products
+from kissing.search.points.steps import WAYS
 
 TURN = np.array([[0.0, 1, 0], [0, 0, 1], [1, 0, 0]])
 THIRDS = np.array([np.eye(3), TURN, TURN @ TURN])
@@ -146,7 +147,11 @@ def test_another_processor_and_blas_give_the_same_bits(tmp_path):
         "start = as_seed(load('code 12d81k3'))\n"
         "for place, way in enumerate(WAYS * 2):\n"
         "    found = Step(11 + place % 3, 60 + 3 * place, way, place, 0.04, 20).take(start)\n"
-        "    print(hashlib.sha256(found.points.tobytes()).hexdigest())"
+        "    print(hashlib.sha256(found.points.tobytes()).hexdigest())\n"
+        "from kissing.catalog.optimised.listing import stored_library\n"
+        "routes = sorted({r.origin for r in stored_library().seeds if ' via ' in r.origin})\n"
+        "for origin in routes[:: len(routes) // 5][:5]:\n"
+        "    print(hashlib.sha256(load(origin).tobytes()).hexdigest())"
     )
     older = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
     if os.uname().machine == "x86_64":
@@ -155,4 +160,4 @@ def test_another_processor_and_blas_give_the_same_bits(tmp_path):
         subprocess.check_output([sys.executable, "-c", program], env=os.environ | changes)
         for changes in ({}, older)
     )
-    assert first == second and len(set(first.split())) == 24
+    assert first == second and len(set(first.split())) == 2 * len(WAYS) + 5

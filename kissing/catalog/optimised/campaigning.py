@@ -14,8 +14,9 @@ from kissing.catalog.optimised.listing import exact, stored_library
 from kissing.errors import InputError, VerificationError
 from kissing.genealogy.published import PublishedBound, table_values
 from kissing.runs import RunOptions, run_job
-from kissing.search.points.campaign import MARGIN, ROUNDING, Campaign, Standings, Table
+from kissing.search.points.campaign import Campaign
 from kissing.search.points.recipes import Builder, Library, Listing, Recipe, Seed
+from kissing.search.points.standings import MARGIN, ROUNDING, Standings, Table
 
 DIMENSIONS = range(9, 33)
 LARGEST_SIZE = 1024
@@ -114,7 +115,7 @@ def publish(
     for recipe in [r for r in library.seeds if any(r.rests_on(other) for other in failed)]:
         del library.seeds[recipe]
         library.listed.pop(recipe, None)
-    beaten = standings_of(library, table).beaten().sum(axis=1)
+    beaten = standings_of(library, table).beaten.sum(axis=1)
     counts = {str(dimension): int(count) for dimension, count in enumerate(beaten) if count}
     library.notes |= {"date": date, "pairs": len(table), "beaten": counts}
     _front(library, table).save(path)

@@ -1,62 +1,57 @@
-"""New origins for the campaign: the layers of a parent, and their stacks, filled with shadows."""
+"""A campaign that also hunts for new origins: layers of a parent, filled with shadows."""
 
 from __future__ import annotations
 
 import itertools
 import math
-import time
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from kissing.catalog.optimised.origins import (
-    binary_seeds,
-    catalogue_seeds,
-    cut_from,
-    load,
-    parent_code,
-)
-from kissing.genealogy.holes import Frame
-from kissing.genealogy.layers import Layer, LayerBeam
+from kissing.catalog.optimised.origins import binary_seeds, catalogue_seeds, load, starts_of
+from kissing.catalog.optimised.prospecting import Beam, Branch, Fill, Prospector
+from kissing.catalog.optimised.walking import Walk
+from kissing.genealogy.layers import Layer
+from kissing.numerical.points import Floats
 from kissing.runs import Player
-from kissing.search.points.campaign import NEAR_MISS, Campaign, Standings, Table
-from kissing.search.points.recipes import Library, Recipe, Seed
-from kissing.search.points.steps import growth
+from kissing.search.points.campaign import Campaign
+from kissing.search.points.hops import Hop
+from kissing.search.points.recipes import Library, Seed
+from kissing.search.points.regions import Regions
+from kissing.search.points.sources import Sources
+from kissing.search.points.standings import Standings, Table
 
-_REACH = 0.06  # A frame is filled up to this far above its own cosine,
-_LEVELS = 6  # at this many depths of its holes at most.
-_LEAST_SHARE = 0.5  # It must have this share of the table's size at its own cosine.
-_LARGEST = 1.5  # It may have this many times the table's largest size.
-_STEPS = 1500
 _LONGEST_BINARY = 36
-
-
-class Fill(NamedTuple):
-    """The task of filling a layer of the origin `parent`, and its stack."""
-
-    parent: str
-    layer: Layer
-    seed: int
+_BEHIND, _ABOVE = 0.003, 0.01  # An origin may relax to this far above our best, and the table.
+_PLATEAU = 1.08  # It must do better than our best code of this many times its size.
+_SHARES = {Beam: 0.1, Branch: 0.1, Walk: 0.8}
+_LARGEST_WALKED = 2600
+_MOST_ADDED = 3  # A walk has at most this many dimensions more than its code.
+_CARRYING_ON = 0.5  # The odds of going on from the end of a route, not from its start.
+_WEAR = 0.004  # What a walk or a branch adds to the gap of its origin, in that region.
 
 
 class HuntingCampaign(Campaign):
-    """A campaign that spends a `share` of its time on the layers of each of `parents` in turn.
+    """A campaign that spends a `share` of its time on layers.
 
-    The beam has this `width`, and a new seed in each round.
+    They come from a beam of this `width` down each of `parents` in turn, and from near the layers
+    that have given good codes.
     """
 
     def __init__(
         self, table: Table, library: Library, parents: Sequence[str], width: int, share: float
     ) -> None:
         super().__init__(table, library, load, catalogue_seeds())
-        self._parents, self._width, self._share = parents, width, share
-        self._filler = _Filler(Standings(table), super().player())
-        self._fills = self._layers()
+        self._parents, self._width, self._share = itertools.cycle(parents), width, share
+        self._prospector = Prospector(Standings(table), super().player())
+        self._layers: dict[type, list[tuple[str, Layer]]] = {Beam: [], Branch: []}
+        self._seconds: dict[type, float] = dict.fromkeys((Hop, *_SHARES), 0.0)
+        self._beaming = False
         self._seen: set[int] = set()
         self._known: set[tuple[int, int, int]] = set()
-        self._hunting = self._hopping = 0.0
+        self._stems = Sources(range(_MOST_ADDED + 1))
+        self._regions["walk"] = Regions(self.standings, 6.0, 15.0)
 
     def state(self) -> dict[str, Any]:
         return super().state() | {"seen": np.array(sorted(self._seen), np.int64)}
@@ -67,98 +62,84 @@ class HuntingCampaign(Campaign):
 
     def begin(self) -> None:
         self.library.add(binary_seeds(range(3, min(len(self.standings.ours) + 3, _LONGEST_BINARY))))
-        self._known = {_figures(seed) for seed in self.library.seeds.values()}
         super().begin()
+        self._known = {_figures(seed, seed.cosine) for seed in self.library.seeds.values()}
 
-    def _layers(self) -> Iterator[Fill | None]:
-        """The layers that are new and worth filling, and None after each dimension."""
-        lowest = int(np.argmax(~np.isnan(self.standings.published).all(axis=1)))
-        largest = _LARGEST * self.standings.published.shape[1]
-        for parent in itertools.cycle(self._parents):
-            notes = self.library.notes
-            notes["rounds"] = notes.get("rounds", 0) + 1
-            seed = self.run.seed + notes["rounds"]
-            beam = LayerBeam(parent_code(parent)[1], seed, self.run.is_over)
-            for dimension, layers in beam.levels(self._width):
-                if dimension < lowest - 1:
-                    break
-                for layer in layers if dimension < len(self.standings.ours) + 2 else ():
-                    mark = hash((*layer.signature, *parent.encode()))
-                    if mark not in self._seen and 2 * dimension < len(layer.points) <= largest:
-                        self._seen.add(mark)
-                        yield Fill(parent, layer, seed)
-                yield None
-            yield None
+    def _enrol(self, seed: Seed, cosine: float) -> None:
+        super()._enrol(seed, cosine)
+        if not seed.recipe.steps and seed.size <= _LARGEST_WALKED:
+            self._stems.add(seed, max(self.standings.gap(seed._replace(cosine=cosine)), -0.002))
 
     def player(self) -> Player:
-        return self._filler
+        return self._prospector
 
-    def task(self, random: np.random.Generator) -> Any:
-        if self._hunting < self._share * (self._hunting + self._hopping):
-            began = time.process_time()
-            fill = next(self._fills, None)
-            self._hunted(time.process_time() - began)
-            if fill is not None:
-                return fill
-        return super().task(random)
+    def _next(self, random: np.random.Generator) -> Any:
+        hunted = sum(self._seconds[kind] for kind in _SHARES)
+        if not self._waiting and hunted < self._share * (hunted + self._seconds[Hop]):
+            for kind in sorted(_SHARES, key=lambda kind: self._seconds[kind] / _SHARES[kind]):
+                if (task := self._hunt(kind, random)) is not None:
+                    return task
+        return super()._next(random)
 
-    def _hunted(self, seconds: float) -> None:
-        self._hunting += seconds
-        self.spend(seconds)
+    def _hunt(self, kind: type, random: np.random.Generator) -> Any:
+        """The next task of one kind, or the filling of a layer that it found; or None."""
+        seed = int(random.integers(10**6))
+        if layers := self._layers.get(kind):
+            parent, layer = layers.pop()
+            return Fill(parent, layer, seed, self._bars()[layer.dimension :][:2], kind)
+        if kind is Beam:
+            busy, self._beaming = self._beaming, True
+            return None if busy else Beam(next(self._parents), self._width, seed)
+        dimension, size = self._regions["walk"].draw(random)
+        if (stem := self._stems.choose(dimension, size, random)) is None:
+            return None
+        self._stems.tire(stem.recipe, dimension, size, _WEAR)
+        starts = starts_of(stem.recipe.origin)
+        if kind is Branch:
+            return Branch(starts[1], seed) if len(starts) > 1 else None
+        origin = stem.recipe.origin
+        if origin in starts or stem.dimension < dimension or random.random() > _CARRYING_ON:
+            origin = starts[random.integers(len(starts))]
+        return Walk(origin, dimension, size, seed, self._bars()[dimension])
+
+    def _bars(self) -> Floats:
+        """What an origin must relax to, by dimension and size. It is NaN off the table."""
+        published, ours = self.standings.published, self.standings.ours
+        larger = np.arange(ours.shape[1]) * _PLATEAU
+        further = ours[:, np.minimum(larger, ours.shape[1] - 1).astype(int)] - 2e-4
+        further[:, larger >= ours.shape[1]] += _BEHIND
+        bars = np.minimum(np.minimum(ours + _BEHIND, further), published + _ABOVE)
+        return np.pad(bars, ((0, 1), (0, 0)), constant_values=np.nan)
 
     def absorb(self, task: Any, result: Any) -> None:
-        if not isinstance(task, Fill):
-            self._hopping += result.seconds + result.rebuilding
+        if isinstance(task, Hop):
+            self._seconds[Hop] += result.seconds + result.rebuilding
             super().absorb(task, result)
             return
         found, seconds = result
-        self._hunted(seconds)
-        for seed in found:
-            if _figures(seed) not in self._known:
-                self._known.add(_figures(seed))
-                self.welcome(seed)
+        self.spend(seconds)
+        if isinstance(task, Fill | Walk):
+            self._seconds[task.finder if isinstance(task, Fill) else Walk] += seconds
+            if isinstance(task, Walk):
+                worths = (self.standings.worth(s.dimension, s.size, c) for s, c in found)
+                credit = max(worths, default=0.0)
+                self._regions["walk"].record(task.dimension, task.size, seconds, credit)
+                self._regions["walk"].hear(task.dimension, task.size, credit)
+            for seed, relaxed in found:
+                if _figures(seed, relaxed) not in self._known:
+                    self._known.add(_figures(seed, relaxed))
+                    self.welcome(seed, relaxed)
+            return
+        self._seconds[type(task)] += seconds
+        self._beaming &= not isinstance(task, Beam)
+        for layer in found:
+            if (mark := hash((*layer.signature, *task.parent.encode()))) not in self._seen:
+                self._seen.add(mark)
+                self._layers[type(task)].append((task.parent, layer))
+
+    def lose(self, task: Any) -> None:
+        self._beaming &= not isinstance(task, Beam)
 
 
-def _figures(seed: Seed) -> tuple[int, int, int]:
-    return seed.dimension, seed.size, round(seed.cosine * 1e4 * math.pi)
-
-
-@dataclass(frozen=True, eq=False)
-class _Filler:
-    standings: Standings
-    hopper: Player
-
-    def __call__(self, task: Any) -> Any:
-        if not isinstance(task, Fill):
-            return self.hopper(task)
-        began, found = time.process_time(), list[Seed]()
-        frame = Frame.of(parent_code(task.parent)[1], task.layer)
-        if self._promises(frame.dimension, frame.size, frame.cosine):
-            found += _fillings(task.parent, frame, self.standings, task.seed)
-        if self._promises(frame.dimension + 1, 2 * frame.size, frame.cosine + 0.02):
-            stack = frame.stacked(np.random.default_rng(task.seed))
-            if stack and self._promises(stack.dimension, stack.size, stack.cosine):
-                found += _fillings(task.parent, stack, self.standings, task.seed)
-        return found, time.process_time() - began
-
-    def _promises(self, dimension: int, size: int, cosine: float) -> bool:
-        gap = self.standings.gap(Seed(Recipe(), dimension, size, cosine))
-        small = size <= _LARGEST * self.standings.published.shape[1]
-        return small and gap < -growth(dimension, cosine) * math.log(_LEAST_SHARE)
-
-
-def _fillings(parent: str, frame: Frame, standings: Standings, seed: int) -> Iterator[Seed]:
-    """The frame with as many holes as fit under each of a few bounds, where that has a chance."""
-    holes, last = frame.shadow_holes(frame.cosine + _REACH), -1
-    bounds = np.unique(np.append(np.maximum(holes.depths, frame.cosine), frame.cosine).round(9))
-    for bound in bounds[np.unique(np.linspace(0, len(bounds) - 1, _LEVELS).astype(int))] + 1e-9:
-
-        def found(count: int, bound: float = float(bound)) -> Seed:
-            return Seed(Recipe(), frame.dimension, frame.size + count, bound)
-
-        if standings.gap(found(holes.count(bound))) > NEAR_MISS:
-            continue
-        chosen = holes.compatible(bound, _STEPS, seed)
-        if len(chosen) > last and standings.gap(found(len(chosen))) < NEAR_MISS:
-            last, cut = len(chosen), frame.recipe([holes.sources[index] for index in chosen])
-            yield found(last)._replace(recipe=Recipe(cut_from(parent, cut)))
+def _figures(seed: Seed, cosine: float) -> tuple[int, int, int]:
+    return seed.dimension, seed.size, round(cosine * 1e3 * math.pi)

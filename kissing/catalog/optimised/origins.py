@@ -1,8 +1,10 @@
 """The codes that optimised recipes start from, each named by a short text.
 
 `code NAME` is a catalogue entry. `cyclic N H` is the binary cyclic code of length N whose check
-polynomial has the bits of H, and `extended N H` has a parity bit more. Any of these followed by
-a `kissing.genealogy.Recipe` in JSON is that filled layer of it.
+polynomial has the bits of H, and `extended N H` has a parity bit more. `shell LATTICE NORM` is the
+vectors of one norm in a laminated lattice such as `L16`, in `K12` or in a root lattice, or with `*`
+in its dual. Any of these followed by a `kissing.genealogy.Recipe` in JSON is that filled layer.
+After all that, `via` and a `Route` in JSON is the end of that walk among symmetric codes.
 """
 
 from __future__ import annotations
@@ -18,15 +20,18 @@ import numpy as np
 from kissing.catalog import registry
 from kissing.catalog.entry import code_name
 from kissing.catalog.families.hunted import stored_hunts
-from kissing.core import SphericalCode
+from kissing.constructions import coxeter_todd_lattice, laminated_lattice, root_lattice
+from kissing.core import Lattice, SphericalCode
 from kissing.errors import InputError
 from kissing.exact import number
 from kissing.genealogy import Recipe as Cut
 from kissing.numerical.points import Floats
+from kissing.search.points.orbit_walk import Route
 from kissing.search.points.recipes import Recipe, Seed
 
 LARGEST_SEED = 5000
 _LARGEST_RANK = 12
+_VIA = " via "
 
 
 def load(origin: str) -> Floats:
@@ -35,15 +40,47 @@ def load(origin: str) -> Floats:
     >>> load('code 8d240k1 {"layer":[0,1,2]}').shape[1], load("extended 7 23").shape
     (2, (16, 8))
     """
-    parent, brace, rest = origin.partition(" {")
+    start, route = start_and_route(origin)
+    if route is not None:
+        return route.take(load(start)).points
+    parent, cut = parent_and_cut(origin)
     code, units = parent_code(parent)
+    return units if cut is None else cut.build(code, "999/1000", units).unit_vectors()
+
+
+def start_and_route(origin: str) -> tuple[str, Route | None]:
+    """The origin without its route, and the route if it has one."""
+    start, via, rest = origin.partition(_VIA)
+    return start, Route.from_json(_parsed(rest, origin)) if via else None
+
+
+def parent_and_cut(origin: str) -> tuple[str, Cut | None]:
+    """The whole code that an origin names, and the filled layer of it, if it is one."""
+    parent, brace, rest = origin.partition(_VIA)[0].partition(" {")
     if not brace:
-        return units
+        return parent, None
+    return parent, replace(Cut.from_json(_parsed("{" + rest, origin)), relaxed=False)
+
+
+def _parsed(text: str, origin: str) -> Any:
     try:
-        cut = Cut.from_json(json.loads("{" + rest))
+        return json.loads(text)
     except ValueError as error:
         raise InputError(f"{origin!r:.80} is not the origin of a recipe: {error}") from None
-    return replace(cut, relaxed=False).build(code, "999/1000", units).unit_vectors()
+
+
+def routed(origin: str, route: Route) -> str:
+    """The origin for the end of a route."""
+    return origin + _VIA + json.dumps(route, separators=(",", ":"))
+
+
+def starts_of(origin: str) -> list[str]:
+    """The origins with symmetry that this one is built on: its code, and any layer unfilled."""
+    parent, cut = parent_and_cut(origin)
+    start = origin.partition(_VIA)[0]
+    return (
+        [start] if cut is None else [start, cut_from(parent, replace(cut, shadows=(), facets=()))]
+    )
 
 
 def cut_from(parent: str, cut: Cut) -> str:
@@ -52,7 +89,7 @@ def cut_from(parent: str, cut: Cut) -> str:
     return f"{parent} {text}"
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=24)
 def parent_code(text: str) -> tuple[SphericalCode, Floats]:
     """A whole code and its unit vectors. It is not verified, as each code that comes of it is."""
     kind, _, rest = text.partition(" ")
@@ -61,9 +98,19 @@ def parent_code(text: str) -> tuple[SphericalCode, Floats]:
         code = builder()
     elif kind in ("cyclic", "extended") and len(words) == 2 and "".join(words).isdecimal():
         code = SphericalCode(_cyclic(*map(int, words), extended=kind == "extended"))
+    elif kind == "shell" and len(words) == 2:
+        code = _lattice(words[0]).shell(words[1])
     else:
         raise InputError(f"{text!r:.80} is not the origin of a recipe")
     return code, code.unit_vectors()
+
+
+def _lattice(name: str) -> Lattice:
+    if name.endswith("*"):
+        return _lattice(name[:-1]).dual()
+    if name.startswith("L") and name[1:].isdecimal():
+        return laminated_lattice(int(name[1:]))
+    return coxeter_todd_lattice() if name == "K12" else root_lattice(name)
 
 
 def named(name: str) -> str:

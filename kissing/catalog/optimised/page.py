@@ -5,8 +5,8 @@ from __future__ import annotations
 from fractions import Fraction
 
 from kissing.catalog.entry import code_name
-from kissing.search.points.campaign import MARGIN
 from kissing.search.points.recipes import Library
+from kissing.search.points.standings import MARGIN
 
 _TOP = """# Optimised codes
 

@@ -19,6 +19,7 @@ _PATIENCE = 40  # A member leaves after so many hops in a row that did not impro
 _SHARES = {"seed": 8.0, "hop": 6.0, "orbits": 1.5, "random": 1.0}
 _SEEDS_CONSIDERED = 80
 _NUDGES = 1.2  # Over the dimension, this is the share of the hops that are nudges.
+_STALE = 150  # It is halved when a best code has had so many.
 _TEMPERATURE = 1e-3  # How much worse than its parent a child may be, as a share of `growth`.
 
 
@@ -64,6 +65,7 @@ class Climb:
         self._copy = min(holding, key=lambda seed: (seed.cosine, seed.seconds), default=None)
         self.members: list[Member] = []
         self.best: Member | None = None
+        self._nudged = 0
         self.work = dict.fromkeys(_SHARES, 0.0)
         self.reached = dict.fromkeys(_SHARES, math.inf)
 
@@ -110,7 +112,8 @@ class Climb:
             step = random_step(seed, self.dimension, self.size, random)
             hop = Hop(seed.recipe, self.given.get(seed.recipe), (step,), worst, refine)
             return Attempt(hop, kind, _name(seed), seed=place)
-        if self.best and random.random() < _NUDGES / self.dimension:
+        if self.best and random.random() < _NUDGES / self.dimension / (1 + self._nudged / _STALE):
+            self._nudged += 1
             step, bar = nudge(self.dimension, self.size, random), best + _TEMPERATURE * scale
             near = [m for m in self.members if m.estimate < bar] or [self.best]
             member = near[random.integers(len(near))]
@@ -155,7 +158,7 @@ class Climb:
     def offer(self, found: Member) -> bool:
         if self.best is not None and found.cosine >= self.best.cosine:
             return False
-        self.best = found
+        self.best, self._nudged = found, 0
         return True
 
     def state(self) -> dict[str, Any]:

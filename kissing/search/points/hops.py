@@ -14,6 +14,7 @@ from kissing.search.points.recipes import Builder, Loader, Recipe, Seed
 from kissing.search.points.steps import CUTS, Step, growth
 
 _WORK_OF_A_REFUSAL = 150
+_SLOW_STARTS, _SLOW_HOPS = 0.5, 0.05  # Slow cooling finds deeper basins, and at times a crystal.
 
 
 class Hop(NamedTuple):
@@ -85,7 +86,7 @@ def _land(hop: Hop, points: Floats | None) -> Landing:
         return Landing(None, 1.0, found.estimate, work)
     if found.estimate < hop.refine:
         steps = min(1500, 150 + 300_000 // found.points.size)
-        final = 1e-8 if steps > 500 else 1e-5
+        final = 1e-10 if steps > 500 else 1e-5
         found = descend(found.points, softness=3e-4, final=final, steps=steps, ratio=6)
     return Landing(found.points, found.cosine, found.estimate, work)
 
@@ -112,16 +113,26 @@ def random_step(
         ways += ["lift"] * (len(ways) // 2) + ["stack"] * len(ways) * (size > 1.3 * source.size)
     if (dimension, size) == (source.dimension, source.size):
         ways, softnesses = ["swap", "swap", "shake"], [0.2, 0.1, 0.04, 0.015, 0.005]
+    if random.random() < _SLOW_HOPS:
+        ways, softnesses = ["melt"], [0.15, 0.3, 0.6]
     way, softness = (options[random.integers(len(options))] for options in (ways, softnesses))
     return Step(dimension, size, str(way), int(random.integers(10**6)), float(softness), effort)
 
 
 def nudge(dimension: int, size: int, random: np.random.Generator) -> Step:
     """A firm step. A soft one erases the differences between close variants of one structure."""
-    way, softness = random.choice(["shake", "shake", "swap"]), 2e-5 * 200 ** random.random()
-    return Step(dimension, size, str(way), int(random.integers(10**6)), float(softness), 250)
+    way, softness = random.choice(["shake", "jog", "jog", "swap"]), 4e-4 * 10 ** random.random()
+    return Step(dimension, size, str(way), int(random.integers(10**6)), float(softness), 400)
+
+
+def settling_step(dimension: int, size: int) -> Step:
+    """The first descent of a code with structure, which is seldom rigid."""
+    return Step(dimension, size, "side", 0, 0.02, 60)
 
 
 def start_step(dimension: int, size: int, way: str, random: np.random.Generator) -> Step:
+    if way == "random" and random.random() < _SLOW_STARTS:
+        softness = float(random.choice((0.3, 0.6, 0.9)))
+        return Step(dimension, size, "crystal", int(random.integers(10**9)), softness, 300)
     softness = 0.2 if way == "random" else 0.01
     return Step(dimension, size, way, int(random.integers(10**9)), softness, 150)

@@ -7,6 +7,7 @@ therefore pin the arithmetic here: add a new way rather than change an old one.
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,13 +19,14 @@ from kissing.numerical.points import Floats, normalised, repeatable_products
 from kissing.search.points.dice import Dice
 from kissing.search.points.symmetric import symmetric_start
 
-STARTS = "random", "orbits"
+STARTS = "random", "orbits", "crystal"
 """The ways that need no code to start from."""
 CUTS = "cap", "side", "hole", "band", "stress", "scatter"
 """The ways to choose the points that are left out."""
-WAYS = (*STARTS, *CUTS, "swap", "shake", "stack", "lift")
+WAYS = (*STARTS, *CUTS, "swap", "shake", "stack", "lift", "melt", "jog")
 FINAL_SOFTNESS = 2e-5
 _SEED_GRID = 2.0**16
+_FROZEN = 0.03  # The slow ways cool by small ratios down to this softness.
 
 
 class Step(NamedTuple):
@@ -56,7 +58,7 @@ class Step(NamedTuple):
         dice = Dice(self.seed)
         if self.way == "orbits":
             points = self._orbits(dice, give_up)
-        elif self.way == "random":
+        elif self.way in STARTS:
             points = dice.directions(self.size, self.dimension)
         elif points is None:
             raise InputError(f"the step {self.way!r} needs a code to start from")
@@ -66,11 +68,20 @@ class Step(NamedTuple):
         shake = (
             dice.pick((0.1, 0.2, 0.35, 0.5)) * _spacing(points) if self.way == "shake" else 0.004
         )
-        points = points + shake * dice.directions(*points.shape)
-        final = min(self.softness, FINAL_SOFTNESS)
-        return descend(
-            points, softness=self.softness, final=final, steps=self.effort, ratio=4, give_up=give_up
+        shakes = np.full((len(points), 1), shake)
+        if self.way == "jog":
+            jogged = dice.many_below(len(points), dice.pick((1, 2, 4, 8)))
+            shakes[jogged] = dice.pick((0.2, 0.4, 0.6)) * _spacing(points)
+        points = points + shakes * dice.directions(*points.shape)
+        softness, work = self.softness, 0
+        if self.way in ("crystal", "melt") and softness > _FROZEN:
+            slow = descend(points, softness=softness, final=_FROZEN, steps=self.effort, ratio=1.4)
+            points, softness, work = slow.points, _FROZEN / 3, slow.work
+        final = min(softness, FINAL_SOFTNESS)
+        found = descend(
+            points, softness=softness, final=final, steps=self.effort, ratio=4, give_up=give_up
         )
+        return replace(found, work=found.work + work)
 
     def _orbits(self, dice: Dice, give_up: float) -> Floats | None:
         group, rows = symmetric_start(self.dimension, self.size, dice)

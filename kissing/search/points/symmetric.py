@@ -9,13 +9,13 @@ import numpy as np
 from kissing.numerical.points import Floats, normalised
 from kissing.search.points.dice import Dice
 
-_LARGEST_ORDER = 400
-_GRID = 2.0**24  # Elements are rounded to this, so that no library's last bits matter.
+LARGEST_ORDER = 400
+GRID = 2.0**24  # Elements are rounded to this, so that no library's last bits matter.
 
 
 def symmetric_start(dimension: int, size: int, dice: Dice) -> tuple[Floats, Floats]:
     """The matrices of a group, and representatives of orbits with about `size` points in all."""
-    group = random_group(dimension, min(_LARGEST_ORDER, 2 * size), dice)
+    group = random_group(dimension, min(LARGEST_ORDER, 2 * size), dice)
     rows, left = list[Floats](), size + dice.pick((0, 0, 0, 1, 2)) * -(-size // 40)
     short = dice.pick((0, 0, 1, 4))
     for _ in range(size + 30):
@@ -40,7 +40,7 @@ def symmetric_start(dimension: int, size: int, dice: Dice) -> tuple[Floats, Floa
 def _averaged(row: Floats, element: Floats) -> Floats:
     """The mean of a row's images under the powers of an element, which therefore fixes it."""
     images = [row]
-    for _ in range(_LARGEST_ORDER):
+    for _ in range(LARGEST_ORDER):
         image = (images[-1][:, None] * element).sum(axis=0)
         if np.abs(image - row).max() < 1e-4:
             break
@@ -55,20 +55,26 @@ def random_group(dimension: int, most: int, dice: Dice) -> Floats:
         generators = family(dimension, most, dice)
         if not dice.below(5):
             generators.append(-np.eye(dimension))
-        if (group := _closure(generators, most)) is not None:
-            return np.rint(group * _GRID) / _GRID
+        if (group := closure(generators, most)) is not None:
+            return np.rint(group * GRID) / GRID
     return np.eye(dimension)[None]
 
 
-def _closure(generators: list[Floats], most: int) -> Floats | None:
+def closure(generators: list[Floats], most: int) -> Floats | None:
+    """All elements of the group, the identity first; or None if they are more than `most`."""
     dimension = len(generators[0])
-    left, right = np.cos(np.arange(1.0, 2 * dimension + 1) ** 2).reshape(2, -1)
-    elements, seen = [np.eye(dimension)], {round(float(left @ right) * 1e7)}
+    probes = np.cos(np.arange(1.0, 3 * dimension + 1) ** 2).reshape(3, -1)
+    left, right = probes[0], probes[1:].T * 1e7
+
+    def mark(element: Floats) -> tuple[int, ...]:
+        """Two numbers, since one alone is shared by two elements in a few groups of 10,000."""
+        return tuple(map(round, (left @ element @ right).tolist()))
+
+    elements, seen = [np.eye(dimension)], {mark(np.eye(dimension))}
     for element in elements:
         for generator in generators:
-            product = element @ generator
-            if (mark := round(float(left @ product @ right) * 1e7)) not in seen:
-                seen.add(mark)
+            if (key := mark(product := element @ generator)) not in seen:
+                seen.add(key)
                 elements.append(product)
         if len(elements) > most:
             return None

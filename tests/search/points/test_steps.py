@@ -12,7 +12,7 @@ from kissing.numerical.orbits import Orbits
 from kissing.search.points.dice import Dice
 from kissing.search.points.recipes import Builder, Library, Recipe
 from kissing.search.points.steps import WAYS, Step
-from kissing.search.points.symmetric import symmetric_start
+from kissing.search.points.symmetric import closure, symmetric_start
 
 FIRST_VERSION = Path(__file__).parent / "data" / "recipes-1.json"
 
@@ -41,7 +41,7 @@ def test_a_file_of_the_first_version_rebuilds_and_is_written_alike(tmp_path):
     library, builder = Library.read(FIRST_VERSION), Builder(load)
     assert {recipe.steps[-1].way for recipe in library.seeds if recipe.steps} == set(WAYS)
     for recipe, seed in library.seeds.items():
-        if recipe.steps:
+        if recipe.steps or " via " in recipe.origin:
             assert largest_cosine(builder(recipe)) == pytest.approx(seed.cosine, abs=2e-7)
     library.save(tmp_path / "copy.json")
     assert Library.read(tmp_path / "copy.json") == library
@@ -53,7 +53,7 @@ def test_a_file_of_the_first_version_rebuilds_and_is_written_alike(tmp_path):
         ([], "not a file of recipes"),
         ({"version": 2, "codes": []}, "version 2"),
         ({"version": 1, "codes": [[2, [3, 9, "cap", 0, 0.1, 9], 0.5, 0]]}, "its parent"),
-        ({"version": 1, "codes": [[1, [3, 9, "melt", 0, 0.1, 9], 0.5, 0]]}, "cannot be taken"),
+        ({"version": 1, "codes": [[1, [3, 9, "boil", 0, 0.1, 9], 0.5, 0]]}, "cannot be taken"),
         ({"version": 1, "codes": [[1, [3, 9], 0.5, 0]]}, "a step is"),
         ({"version": 1, "codes": [[0, "code e8", 8, 240, 7]]}, "no code has"),
         ({"version": 1, "codes": [[]]}, "code 0"),
@@ -68,3 +68,11 @@ def test_a_damaged_file_is_refused(tmp_path, content, cause):
 def test_an_origin_needs_a_loader():
     with pytest.raises(InputError, match="loads the seed"):
         Builder(None)(Recipe("code e8"))
+
+
+def test_the_closure_tells_apart_two_elements_that_one_probe_confuses():
+    left, right = np.cos(np.arange(1.0, 7) ** 2).reshape(2, -1)
+    normal = np.cross(right, [1, 0, 0]) / np.linalg.norm(right[1:])
+    mirror = np.eye(3) - 2 * np.outer(normal, normal)
+    assert left @ mirror @ right == pytest.approx(left @ right)
+    assert len(closure([mirror], 10)) == 2
