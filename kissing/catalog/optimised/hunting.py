@@ -18,17 +18,17 @@ from kissing.runs import Player
 from kissing.search.points.campaign import Campaign
 from kissing.search.points.hops import Hop
 from kissing.search.points.recipes import Library, Seed
-from kissing.search.points.regions import Regions
+from kissing.search.points.regions import Outlook, Regions
 from kissing.search.points.sources import Sources
 from kissing.search.points.standings import Standings, Table
 
 _LONGEST_BINARY = 36
 _BEHIND, _ABOVE = 0.003, 0.01  # An origin may relax to this far above our best, and the table.
 _PLATEAU = 1.08  # It must do better than our best code of this many times its size.
-_SHARES = {Beam: 0.1, Branch: 0.1, Walk: 0.8}
+_SHARES = {Beam: 0.08, Branch: 0.04, Walk: 0.88}
 _LARGEST_WALKED = 2600
 _MOST_ADDED = 3  # A walk has at most this many dimensions more than its code.
-_CARRYING_ON = 0.5  # The odds of going on from the end of a route, not from its start.
+_CARRYING_ON = 0.7  # The odds of going on from the end of a route, not from its start.
 _WEAR = 0.004  # What a walk or a branch adds to the gap of its origin, in that region.
 
 
@@ -51,7 +51,7 @@ class HuntingCampaign(Campaign):
         self._seen: set[int] = set()
         self._known: set[tuple[int, int, int]] = set()
         self._stems = Sources(range(_MOST_ADDED + 1))
-        self._regions["walk"] = Regions(self.standings, 6.0, 15.0)
+        self._regions["walk"] = Regions(self.standings, Outlook(15, 15, level=0.6, power=3))
 
     def state(self) -> dict[str, Any]:
         return super().state() | {"seen": np.array(sorted(self._seen), np.int64)}

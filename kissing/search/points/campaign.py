@@ -15,7 +15,7 @@ import numpy as np
 from kissing.runs import Job, Player
 from kissing.search.points.hops import Hop, Hopper, Landing, random_step, settling_step, start_step
 from kissing.search.points.recipes import Builder, Library, Loader, Recipe, Seed
-from kissing.search.points.regions import Regions
+from kissing.search.points.regions import Outlook, Regions
 from kissing.search.points.sources import Sources
 from kissing.search.points.standings import ROUNDING, Standings, Table
 from kissing.search.points.steps import STARTS, Step
@@ -24,7 +24,7 @@ RECIPES = "recipes.json"
 _LEAST_GAIN = 2e-4  # A smaller one is not worth a longer recipe.
 _BEHIND = 5e-4  # A code that is this much worse than our best can still be hopped from.
 _HOPELESS = 0.03  # A hop that ends so far above the table is given up.
-_KINDS = {"hop": (6.0, 6.0), "orbits": (0.15, 2.0), "random": (0.6, 4.0)}  # See `Regions`.
+_KINDS = {"hop": Outlook(6, 6), "orbits": Outlook(0.1, 2), "random": Outlook(0.1, 4)}
 
 
 class Campaign(Job):
@@ -42,7 +42,7 @@ class Campaign(Job):
         library.add(held)
         self.standings, self.library = Standings(table), library
         self._hopper, self._builder = Hopper(load), Builder(load)
-        self._regions = {kind: Regions(self.standings, *odds) for kind, odds in _KINDS.items()}
+        self._regions = {kind: Regions(self.standings, outlook) for kind, outlook in _KINDS.items()}
         self._sources = Sources()
         self._waiting: list[tuple[Recipe, Step]] = []
 
@@ -82,9 +82,9 @@ class Campaign(Job):
         """Take in a new origin, which a descent takes to the cosine `relaxed`."""
         self.library.add([origin])
         self._enrol(origin, relaxed)
-        size = min(origin.size, self.standings.ours.shape[1] - 1)
-        if self.standings.covers(origin.dimension, size):
-            self._waiting.append((origin.recipe, settling_step(origin.dimension, size)))
+        pair = origin.dimension, min(origin.size, self.standings.ours.shape[1] - 1)
+        if self.standings.covers(*pair) and relaxed < self.standings.ours[pair] - _LEAST_GAIN:
+            self._waiting.append((origin.recipe, settling_step(*pair)))
 
     def _enrol(self, seed: Seed, cosine: float) -> None:
         if (gap := self.standings.gap(seed._replace(cosine=cosine))) < _HOPELESS:
@@ -105,7 +105,7 @@ class Campaign(Job):
         kind = str(random.choice(list(_KINDS), p=weights / weights.sum()))
         dimension, size = self._regions[kind].draw(random)
         if kind == "hop" and (seed := self._sources.choose(dimension, size, random)):
-            effort = int(random.choice((60, 100, 100, 250)))
+            effort = int(random.choice((60, 60, 100, 100, 200)))
             return self._hop(seed.recipe, random_step(seed, dimension, size, random, effort))
         way = "random" if kind == "hop" else kind
         return self._hop(Recipe(), start_step(dimension, size, way, random))

@@ -114,7 +114,7 @@ def random_step(
     if (dimension, size) == (source.dimension, source.size):
         ways, softnesses = ["swap", "swap", "shake"], [0.2, 0.1, 0.04, 0.015, 0.005]
     if random.random() < _SLOW_HOPS:
-        ways, softnesses = ["melt"], [0.15, 0.3, 0.6]
+        ways, softnesses = ["melt"], [0.15, 0.15, 0.3, 0.6]
     way, softness = (options[random.integers(len(options))] for options in (ways, softnesses))
     return Step(dimension, size, str(way), int(random.integers(10**6)), float(softness), effort)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,30 +14,44 @@ BAND = 64
 _SPILL = 0.15  # The share of a gain that is expected in each neighbouring region.
 _GREED = 1.5
 _LEVEL = 2e-4
+_WON = 0.06  # The share of the hope that is left where the table is beaten.
+
+
+class Outlook(NamedTuple):
+    """What is expected of a kind of episode before it is played.
+
+    Where we are behind the table, a region should earn `hope` in its first `memory` seconds, and
+    credit is forgotten over that many. A pair where we equal the table lies as a rule on the
+    plateau of a rigid code, and has only the share `level` of the hope. All hope falls as this
+    `power` of the dimension.
+    """
+
+    hope: float
+    memory: float
+    level: float = 0.1
+    power: float = 1.5
 
 
 class Regions:
-    """A bandit over the regions of a table, for one kind of episode.
+    """A bandit over the regions of a table, for one kind of episode."""
 
-    A region with all its pairs to win is expected to earn `hope` in its first `memory` seconds.
-    Credit is forgotten over that many seconds of play in the region.
-    """
-
-    def __init__(self, standings: Standings, hope: float, memory: float) -> None:
-        self._standings, self._hope, self._memory = standings, hope, memory
+    def __init__(self, standings: Standings, outlook: Outlook) -> None:
+        self._standings, self._memory, self._level = standings, outlook.memory, outlook.level
         self._wanted = ~np.isnan(standings.published)
         self._wanted[:2] = self._wanted[:, :2] = False
         self._pairs = _by_region(self._wanted)
         dimensions = np.maximum(np.arange(len(self._pairs)), standings.dimensions[0])
-        self._ease = standings.dimensions[0] / dimensions[:, None]
+        self._hopes = (
+            outlook.hope * (standings.dimensions[0] / dimensions[:, None]) ** outlook.power
+        )
         self._credit, self._seconds, self._plays = np.zeros((3, *self._pairs.shape))
 
     def rates(self) -> Any:
         """The credit that a second is expected to earn in each region."""
-        # A pair where we equal the table lies as a rule on the plateau of a rigid code.
-        behind = _by_region(self._standings.ours - self._standings.published > _LEVEL)
-        room = (0.12 * self._pairs + 0.88 * behind) / BAND * self._ease
-        hopes = self._hope * room / (self._memory + self._seconds)
+        gaps = self._standings.ours - self._standings.published
+        level = _by_region(~self._standings.beaten & (gaps <= _LEVEL))
+        room = _by_region(gaps > _LEVEL) + self._level * level + _WON * self._pairs
+        hopes = self._hopes * room / BAND / (self._memory + self._seconds)
         return (self._credit / self._memory + hopes) * (self._pairs > 0)
 
     def weights(self) -> Any:

@@ -14,7 +14,7 @@ _LONGEST_SECONDS = 18.0  # No recipe is extended beyond this, so that it rebuild
 _PER_SECOND = 1e-4  # What a second of recipe counts for, as a cosine.
 _PER_TRY = 3e-4
 _NOISE = 5e-4
-_CAUTION = 0.3, 8.0  # Distance counts for a random factor between these.
+_CAUTION = 0.7, 12.0  # Distance counts for a random factor between these.
 
 
 class Sources:
@@ -24,7 +24,7 @@ class Sources:
     its source by any of the `rises` in dimension.
     """
 
-    def __init__(self, rises: range = range(-3, 100)) -> None:
+    def __init__(self, rises: range = range(-2, 100)) -> None:
         self._rises = rises
         self._seeds: list[Seed] = []
         self._places: dict[Recipe, int] = {}
@@ -46,7 +46,7 @@ class Sources:
         rises, growths = dimension - dimensions, math.log(size) - sizes
         # A layer has fewer points than its code, and a higher dimension has room for more.
         least, most = 0.5 * np.minimum(rises, 0), np.maximum(rises, 0) / dimension
-        distances = np.maximum(0.002 * rises, -0.005 * rises) + 0.005 * np.abs(growths)
+        distances = np.maximum(0.004 * rises, -0.008 * rises) + 0.005 * np.abs(growths)
         distances += 0.02 * np.maximum(least - growths, 0) + 0.04 * np.maximum(growths - most, 0)
         caution = _CAUTION[0] * (_CAUTION[1] / _CAUTION[0]) ** random.random()
         hopes = gaps + caution * distances - _NOISE * random.gumbel(size=len(gaps))

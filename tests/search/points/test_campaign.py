@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from kissing.search.points.recipes import Recipe, Seed
-from kissing.search.points.regions import BAND, Regions
+from kissing.search.points.regions import BAND, Outlook, Regions
 from kissing.search.points.sources import Sources
 from kissing.search.points.standings import MARGIN, Standings
 
@@ -34,13 +34,13 @@ def drawn(regions, count=300):
 
 
 def test_regions_are_drawn_from_the_table_and_the_paying_one_most():
-    regions = Regions(Standings(FLAT), 1.0, 10.0)
+    regions = Regions(Standings(FLAT), Outlook(1, 10))
     assert set(drawn(regions)) <= set(FLAT)
     for dimension in (5, 6, 7):
         for size in range(20, 5 * BAND, BAND):
             regions.record(dimension, size, 5.0, 30.0 * ((dimension, size) == (6, 20 + BAND)))
     assert sum(d == 6 and n // BAND == 1 for d, n in drawn(regions)) > 240
-    resumed = Regions(Standings(FLAT), 1.0, 10.0)
+    resumed = Regions(Standings(FLAT), Outlook(1, 10))
     resumed.restore(regions.state())
     assert drawn(resumed) == drawn(regions)
 
@@ -49,7 +49,7 @@ def test_regions_that_are_won_or_level_get_little():
     standings = Standings(FLAT)
     standings.enter(7, 5 * BAND, 0.4)
     standings.enter(6, 5 * BAND, 0.5)
-    assert sum(d == 5 for d, _ in drawn(Regions(standings, 1.0, 10.0))) > 240
+    assert sum(d == 5 for d, _ in drawn(Regions(standings, Outlook(1, 10)))) > 240
 
 
 def favourite(sources, dimension, size):
