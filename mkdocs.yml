@@ -81,6 +81,7 @@ nav:
       - Blocks and huge groups: blocks.md
       - The trained Corrector: training.md
       - The best N points: points.md
+      - The campaign: campaign.md
       - Inserting points: insertion.md
       - Genealogy and the hunt: genealogy.md
   - Reference:

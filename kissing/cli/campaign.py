@@ -31,7 +31,7 @@ def campaign(
         list[str] | None, Option(help="A code in whose layers to hunt. Repeatable.")
     ] = None,
     width: Annotated[int, Option(help="The width of the hunt's beam.")] = 64,
-    hunting: Annotated[float, Option(help="The hunt's share of the time.")] = 0.3,
+    hunting: Annotated[float, Option(help="The hunt's share of the time.")] = 0.5,
     recipes: Annotated[
         Path | None, Option(help="Go on from these recipes, not from the library's own.")
     ] = None,

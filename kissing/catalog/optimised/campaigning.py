@@ -16,14 +16,16 @@ from kissing.genealogy.published import PublishedBound, table_values
 from kissing.runs import RunOptions, run_job
 from kissing.search.points.campaign import Campaign
 from kissing.search.points.recipes import Builder, Library, Listing, Recipe, Seed
-from kissing.search.points.standings import MARGIN, ROUNDING, Standings, Table
+from kissing.search.points.standings import MARGIN, Standings, Table
 
 DIMENSIONS = range(9, 33)
 LARGEST_SIZE = 1024
 PARENTS = (
-    "23d4600k2", "leech", "16d4320k1", "22d891k3", "24d4096k2", "leech", "21d31560k1", "14d1932k1",
-    "32d146880k1", "leech", "24d528k3", "18d8358k1", "25d197589k1", "23d2048c7_23", "13d1154k1",
+    "23d4600k2", "18d8358k1", "leech", "16d4320k1", "20d19448k1", "14d1932k1", "32d146880k1",
+    "17d5730k1", "15d2564k1", "22d891k3", "24d4096k2", "21d31560k1", "13d1154k1", "12d840k1",
+    "11d604k1", "10d510k1", "24d528k3", "25d197589k1", "23d2048c7_23", "shell L16 6",
 )  # fmt: skip
+_SEED_GAIN = 0.002  # A few hops make up for a smaller gain, so it is not worth storing.
 _PLACES = 10**5  # A claim has five decimals, and at least a tenth of the last as its margin.
 
 
@@ -47,12 +49,12 @@ def run_campaign(
     seed: int = 0,
     parents: Sequence[str] = PARENTS,
     width: int = 64,
-    hunting: float = 0.3,
+    hunting: float = 0.5,
 ) -> Campaign:
     """Improve on `library`, by default the stored one, and return the job as it ends.
 
-    The share `hunting` of the time goes to the layers of `parents`, by a beam of this `width`. A
-    parent is a catalogue name, or an origin such as "extended 23 7973".
+    The share `hunting` of the time goes to new origins. Some are layers of `parents`, from a beam
+    of this `width`. A parent is a catalogue name, or an origin such as "shell K12 6".
     """
     if width < 1 or seed < 0:
         raise InputError(f"the width must be positive and the seed not negative: {width}, {seed}")
@@ -96,7 +98,7 @@ def publish(
         if (figure := table.get(library.seeds[recipe][1:3])) is not None:
             library.listed[recipe] = listing._replace(published=figure)
     chosen = []
-    for seed in sorted(library.seeds.values(), key=lambda s: (s.dimension, -s.size, s.cosine)):
+    for seed in _in_turn(library):
         pair, claim = (seed.dimension, seed.size), _claim(seed)
         if seed.recipe.steps and standings.covers(*pair):
             published = float(standings.published[pair])
@@ -123,15 +125,21 @@ def publish(
 
 
 def _front(library: Library, table: Table) -> Library:
-    """Without the codes that others have outdone, unless a recipe that stays rests on them."""
-    standings = standings_of(library, table)
-    for seed in library.seeds.values():
-        if seed.recipe.steps:
-            standings.enter(seed.dimension, seed.size, seed.cosine + ROUNDING)
-    seeds = library.seeds.values()
-    return library.restricted(
-        s.recipe for s in seeds if (s.recipe.steps and standings.leads(s)) or _is_binary(s)
-    )
+    """The listed codes, and the seeds that do clearly better, with all that these rest on."""
+    standings, seeds = standings_of(library, table), _in_turn(library)
+    kept = [seed.recipe for seed in seeds if _is_binary(seed)]
+    for seed in seeds:
+        pair = seed.dimension, seed.size
+        inside = seed.recipe.steps and standings.covers(*pair)
+        if inside and seed.cosine < standings.ours[pair] - _SEED_GAIN:
+            standings.enter(*pair, seed.cosine)
+            kept.append(seed.recipe)
+    return library.restricted(kept)
+
+
+def _in_turn(library: Library) -> list[Seed]:
+    """The codes, each after all that can outdo it."""
+    return sorted(library.seeds.values(), key=lambda s: (s.dimension, -s.size, s.cosine))
 
 
 def _is_binary(seed: Seed) -> bool:

@@ -1,4 +1,4 @@
-"""A campaign that also hunts for new origins: layers of a parent, filled with shadows."""
+"""A campaign that also hunts for new origins: filled layers, and the ends of walks among orbits."""
 
 from __future__ import annotations
 
@@ -26,6 +26,7 @@ _LONGEST_BINARY = 36
 _BEHIND, _ABOVE = 0.003, 0.01  # An origin may relax to this far above our best, and the table.
 _PLATEAU = 1.08  # It must do better than our best code of this many times its size.
 _SHARES = {Beam: 0.08, Branch: 0.04, Walk: 0.88}
+_WALKS = Outlook(15, 15, level=0.6, power=3)
 _LARGEST_WALKED = 2600
 _MOST_ADDED = 3  # A walk has at most this many dimensions more than its code.
 _CARRYING_ON = 0.7  # The odds of going on from the end of a route, not from its start.
@@ -33,10 +34,10 @@ _WEAR = 0.004  # What a walk or a branch adds to the gap of its origin, in that 
 
 
 class HuntingCampaign(Campaign):
-    """A campaign that spends a `share` of its time on layers.
+    """A campaign that spends a `share` of its time on new origins.
 
-    They come from a beam of this `width` down each of `parents` in turn, and from near the layers
-    that have given good codes.
+    A beam of this `width` goes down each of `parents` in turn. Branches and walks set out from the
+    origins that it has, in the regions where walks have paid.
     """
 
     def __init__(
@@ -51,7 +52,7 @@ class HuntingCampaign(Campaign):
         self._seen: set[int] = set()
         self._known: set[tuple[int, int, int]] = set()
         self._stems = Sources(range(_MOST_ADDED + 1))
-        self._regions["walk"] = Regions(self.standings, Outlook(15, 15, level=0.6, power=3))
+        self._walks = self._regions["walk"] = Regions(self.standings, _WALKS)
 
     def state(self) -> dict[str, Any]:
         return super().state() | {"seen": np.array(sorted(self._seen), np.int64)}
@@ -90,7 +91,7 @@ class HuntingCampaign(Campaign):
         if kind is Beam:
             busy, self._beaming = self._beaming, True
             return None if busy else Beam(next(self._parents), self._width, seed)
-        dimension, size = self._regions["walk"].draw(random)
+        dimension, size = self._walks.draw(random)
         if (stem := self._stems.choose(dimension, size, random)) is None:
             return None
         self._stems.tire(stem.recipe, dimension, size, _WEAR)
@@ -118,24 +119,29 @@ class HuntingCampaign(Campaign):
             return
         found, seconds = result
         self.spend(seconds)
-        if isinstance(task, Fill | Walk):
-            self._seconds[task.finder if isinstance(task, Fill) else Walk] += seconds
-            if isinstance(task, Walk):
-                worths = (self.standings.worth(s.dimension, s.size, c) for s, c in found)
-                credit = max(worths, default=0.0)
-                self._regions["walk"].record(task.dimension, task.size, seconds, credit)
-                self._regions["walk"].hear(task.dimension, task.size, credit)
-            for seed, relaxed in found:
-                if _figures(seed, relaxed) not in self._known:
-                    self._known.add(_figures(seed, relaxed))
-                    self.welcome(seed, relaxed)
+        self._seconds[task.finder if isinstance(task, Fill) else type(task)] += seconds
+        if isinstance(task, Beam | Branch):
+            self._take_layers(task, found)
             return
-        self._seconds[type(task)] += seconds
+        if isinstance(task, Walk):
+            # Catching up with the table earns a walk nothing, as hops do that for less.
+            ahead = [s._replace(cosine=relaxed) for s, relaxed in found]
+            worths = (self.standings.worth(*s[1:4]) for s in ahead if self.standings.gap(s) < -1e-4)
+            credit = max(worths, default=0.0)
+            self._walks.record(task.dimension, task.size, seconds, credit)
+            self._walks.hear(task.dimension, task.size, credit)
+        for seed, relaxed in found:
+            if _figures(seed, relaxed) not in self._known:
+                self._known.add(_figures(seed, relaxed))
+                self.welcome(seed, relaxed)
+
+    def _take_layers(self, task: Beam | Branch, layers: list[Layer]) -> None:
         self._beaming &= not isinstance(task, Beam)
-        for layer in found:
-            if (mark := hash((*layer.signature, *task.parent.encode()))) not in self._seen:
+        parent = task.parent
+        for layer in layers:
+            if (mark := hash((*layer.signature, *parent.encode()))) not in self._seen:
                 self._seen.add(mark)
-                self._layers[type(task)].append((task.parent, layer))
+                self._layers[type(task)].append((parent, layer))
 
     def lose(self, task: Any) -> None:
         self._beaming &= not isinstance(task, Beam)

@@ -18,7 +18,7 @@ dimension and a size. That counts the deletion of points, and embedding in a hig
 live table changes daily. The campaign has had {minutes:.0f} CPU-minutes, for {hops} hops.
 
 `kissing build NAME` rebuilds a code from its recipe and verifies its claim exactly.
-[points.md](points.md#the-campaign) explains the recipes, and how to go on.
+[The campaign](campaign.md) explains the recipes, and how to go on.
 
 ![The gains by dimension and size](images/gains.png)
 

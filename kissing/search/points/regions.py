@@ -14,7 +14,7 @@ BAND = 64
 _SPILL = 0.15  # The share of a gain that is expected in each neighbouring region.
 _GREED = 1.5
 _LEVEL = 2e-4
-_WON = 0.06  # The share of the hope that is left where the table is beaten.
+_WON = 0.1  # The share of the hope that is left where the table is beaten.
 
 
 class Outlook(NamedTuple):
