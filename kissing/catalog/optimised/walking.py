@@ -74,10 +74,15 @@ def _fresh(task: Walk, random: np.random.Generator) -> Iterator[Place]:
 def _carried_on(start: str, route: Route, random: np.random.Generator) -> Iterator[Place]:
     """The end of a route, and the same points under a smaller group."""
     units = load(start)
-    yield route, (code := route.take(units))
+    yield route, (code := _end(start, route))
     if (count := min([len(route.generators), *(-m for m in route.moves if m < 0)])) > 1:
         move = -int(random.integers(count // 2, count))
         yield _extended(route, move), route.after(code, move, units)
+
+
+@lru_cache(maxsize=256)
+def _end(start: str, route: Route) -> SymmetricCode:
+    return route.take(load(start))
 
 
 def _extended(route: Route, move: int) -> Route:
