@@ -6,14 +6,9 @@ long the optimiser takes to do as well. The baseline follows the description of 
 11.1 and rises 75000-fold in 17 steps, with heavy-tailed kicks between descents.
 
 `python benchmarks/points.py scale` shows time and memory at 1000 and 10,000 points.
-`python benchmarks/points.py rows TABLE [SEED]` runs `kissing search`, on every core, on random rows
-of a copy of Cohn's table.
 """
 
-import json
-import subprocess
 import sys
-import tempfile
 import time
 import tracemalloc
 
@@ -21,7 +16,6 @@ import numpy as np
 from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
-from kissing.genealogy import published_bounds
 from kissing.numerical import descend, largest_cosine, unit_rows
 from kissing.search.points.climb import Climb
 from kissing.search.points.hops import Hopper
@@ -127,39 +121,11 @@ def scale() -> None:
             measure(dimension, size)
 
 
-def rows(table: str, seed: int = 0) -> None:
-    """Ten rows of dimensions 3 and 4 for 30 s each, and ten of dimensions 9 to 32 for 60 s."""
-    published, random = published_bounds(table), np.random.default_rng(seed)
-    low = [row for row in published if row.dimension <= 4 and row.size <= 80]
-    high = [row for row in published if 9 <= row.dimension <= 32]
-    for pool, seconds in ((low, 30), (high, 60)):
-        gaps = []
-        for row in (pool[place] for place in random.choice(len(pool), 10, replace=False)):
-            with tempfile.TemporaryDirectory() as out:
-                flags = f"--dim={row.dimension}", f"--points={row.size}", f"--time={seconds}"
-                command = [
-                    sys.executable,
-                    "-m",
-                    "kissing",
-                    "search",
-                    *flags,
-                    f"--out={out}",
-                    "--json",
-                ]
-                answer = json.loads(subprocess.check_output(command, stderr=subprocess.DEVNULL))
-            gaps.append(float(answer["max_cosine"]) - float(row.max_cosine))
-            print(f"{row.size} points in dimension {row.dimension}: {gaps[-1]:+.2e}", flush=True)
-        met = sum(gap <= 1e-9 for gap in gaps)
-        print(f"median {np.median(gaps):+.2e}; within 1e-9 in {met} of 10")
-
-
 if __name__ == "__main__":
     with threadpool_limits(1):
         start = np.random.default_rng(0).normal(size=(20, 3))
         race(descend(start).points, -1, 0.5)  # Load the compiled code.
         if sys.argv[1:] == ["scale"]:
             scale()
-        elif sys.argv[1:2] == ["rows"]:
-            rows(sys.argv[2], *map(int, sys.argv[3:]))
         else:
             compare(float(sys.argv[1]) if sys.argv[1:] else 60.0)
