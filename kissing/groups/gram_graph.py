@@ -47,7 +47,7 @@ def _row_sums(labels: Labels, weights: Colours, colours: Colours) -> Colours:
     return np.concatenate([weights[labels[start : start + step]] @ colours for start in starts])
 
 
-def _refined_colours(labels: Labels, kinds: int) -> Colours:
+def refined_colours(labels: Labels, kinds: int) -> Colours:
     """Colour each point by the cosines at which it sees each colour, until no colour splits."""
     weights, colours, count = mix(np.arange(kinds)), mix(np.zeros(len(labels))), 1
     while True:
@@ -109,7 +109,7 @@ class GramGraph:
     def __init__(self, labels: Labels, pattern: Pattern | None = None) -> None:
         self.size = len(labels)
         counts = np.bincount(labels.ravel())
-        self._colours = _refined_colours(labels, len(counts))
+        self._colours = refined_colours(labels, len(counts))
         self._graph: ColouredGraph | None = None
         self.generators = np.zeros((0, self.size), dtype=np.int32)
         if count_colours(self._colours) == self.size:

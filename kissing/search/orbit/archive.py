@@ -75,24 +75,27 @@ class Archive:
 
     def state(self) -> dict[str, Any]:
         """Return what has been added, as JSON values and arrays."""
-        held = [[_fields(entry.packing), entry.visits] for entry in self._held.values()]
-        return {"steps": self._steps, "best": _fields(self.best), "held": held}
+        held = [[packing_fields(entry.packing), entry.visits] for entry in self._held.values()]
+        return {"steps": self._steps, "best": packing_fields(self.best), "held": held}
 
     def restore(self, state: dict[str, Any], product: Product = compose) -> None:
         """Take up what `state` returned."""
-        self._steps, self.best = int(state["steps"]), _packing(state["best"], product)
+        self._steps, self.best = int(state["steps"]), restored_packing(state["best"], product)
         entries = [
-            _Held(_packing(fields, product), int(visits)) for fields, visits in state["held"]
+            _Held(restored_packing(fields, product), int(visits))
+            for fields, visits in state["held"]
         ]
         self._held = {(len(held.packing.group), held.packing.orbits): held for held in entries}
 
 
-def _fields(packing: Packing) -> list[Any]:
+def packing_fields(packing: Packing) -> list[Any]:
+    """Return a packing as JSON values and arrays."""
     generators = packing.group.generators
     return [generators, packing.vertices, packing.weight, packing.orbits, packing.lineage]
 
 
-def _packing(fields: list[Any], product: Product) -> Packing:
+def restored_packing(fields: list[Any], product: Product = compose) -> Packing:
+    """Take up what `packing_fields` returned."""
     generators, vertices, weight, orbits, lineage = fields
     group = Subgroup.trivial(generators.shape[1])
     for generator in generators:

@@ -18,7 +18,7 @@ from kissing.search.orbit.blocks import block_layer
 from kissing.search.orbit.completion import Completer
 from kissing.search.orbit.flats import FlatPool
 from kissing.search.orbit.pieces import PieceGraph
-from kissing.search.orbit.walk import NOTHING, Packing, Pool, Step, advance, origin, replay
+from kissing.search.orbit.walk import NOTHING, Packing, Step, advance, origin, replay
 
 _ROUND = 20  # Of so many episodes, the last adds extra points, and two look for flat layers.
 _COMPLETION_EFFORT = 4  # The sweeps of a step for extra points, for each of a step among pieces.
@@ -28,7 +28,7 @@ _AMENDMENTS = ("wall", "row", "flat", "heat", "warm", "turn")
 
 
 @dataclass(frozen=True)
-class _Walk:
+class Walk:
     """A step among the pieces and axes, or among the flat points."""
 
     tails: str
@@ -38,7 +38,7 @@ class _Walk:
 
 
 @dataclass(frozen=True)
-class _Completion:
+class Completion:
     """Steps for the extra points of `recipe`, from `state` or from none, with a layer to graft."""
 
     recipe: Recipe
@@ -48,7 +48,7 @@ class _Completion:
 
 
 @dataclass(frozen=True)
-class _Completed:
+class Completed:
     recipe: Recipe
     state: Indices
     size: int
@@ -64,13 +64,16 @@ class MidpointSearch:
     name = "orbit"
 
     def __init__(self, tails: Sequence[str], below: bool, effort: int) -> None:
-        self._settings = {"tails": list(tails), "below": below, "effort": effort}
-        lower = stored_recipe(23 + tail_system(tails[0]).rank) if below else None
+        self._settings: dict[str, Any] = {"tails": list(tails), "below": below, "effort": effort}
+        self._effort, self._issued = effort, 0
+        self._completed: Completed | None = None
+        self._begin(tails, stored_recipe(23 + tail_system(tails[0]).rank) if below else None)
+
+    def _begin(self, tails: Sequence[str], lower: Recipe | None) -> None:
+        effort = self._effort
         self._earlier = lower.search["walks"] if lower else []
         self._archives = {name: Archive(_begun(name, lower), effort) for name in tails}
         self._flats = {name: Archive(origin(piece_graph(name)), effort) for name in tails}
-        self._effort, self._issued = effort, 0
-        self._completed: _Completed | None = None
 
     def settings(self) -> dict[str, Any]:
         return self._settings
@@ -84,39 +87,43 @@ class MidpointSearch:
     def player(self) -> Player:
         return _play
 
-    def task(self, random: np.random.Generator) -> _Walk | _Completion:
+    def task(self, random: np.random.Generator) -> Walk | Completion:
         self._issued += 1
         tails = list(self._archives)[random.integers(len(self._archives))]
         turn = self._issued % _ROUND
         if turn or not self._archives[tails].best.weight:
             is_flat = turn in (_ROUND - 2, _ROUND - 1)
             archive = (self._flats if is_flat else self._archives)[tails]
-            return _Walk(tails, is_flat, *archive.choose(random))
+            return Walk(tails, is_flat, *archive.choose(random))
 
-        def steps(*kinds: str) -> list[Step]:
-            effort = _COMPLETION_EFFORT * self._effort
-            efforts = [effort * (_BASES_PER_SWEEP if kind == "blocks" else 1) for kind in kinds]
-            seeds = [int(random.integers(10**6)) for _ in kinds]
-            return list(map(Step, kinds, seeds, efforts))
-
-        if (done := self._completed) is not None and random.random() < 0.3:
-            kinds = random.choice(_AMENDMENTS, size=2).tolist()
-            if len(done.recipe.flat_rays):
-                kinds = ["wall", "sides", "blocks"]
-            return _Completion(done.recipe, done.state, steps(*kinds))
-        archive, flats = self._archives[tails], self._flats[tails]
+        if self._completed is not None and random.random() < 0.3:
+            return self._amendment(self._completed, random)
+        archive = self._archives[tails]
         packing = archive.best if random.random() < 0.5 else archive.rival(_RIVAL_SHARE, random)
-        recipe = _recipe(tails, packing, self._earlier)
+        return self._completion(tails, packing, self._effort, random)
+
+    def _amendment(self, done: Completed, random: np.random.Generator) -> Completion:
+        kinds = random.choice(_AMENDMENTS, size=2).tolist()
+        if len(done.recipe.flat_rays):
+            kinds = ["wall", "sides", "blocks"]
+        return Completion(done.recipe, done.state, _seeded(kinds, self._effort, random))
+
+    def _completion(
+        self, tails: str, packing: Packing, effort: int, random: np.random.Generator
+    ) -> Completion:
+        recipe, flats = _recipe(tails, packing, self._earlier), self._flats[tails]
         if tails == "D2" and random.random() < 0.5:  # Longer tails leave no room for pentads.
-            return _Completion(recipe, None, steps("wall", "sides", "blocks"))
+            return Completion(recipe, None, _seeded(["wall", "sides", "blocks"], effort, random))
         if tails != "E7" and (not flats.best.weight or random.random() < 0.4):
-            return _Completion(recipe, None, steps("wall", "row", "plant", "warm"))
+            steps = _seeded(["wall", "row", "plant", "warm"], effort, random)
+            return Completion(recipe, None, steps)
         flat = flats.rival(0.85, random)
         recipe.search["flat"] = [list(step) for step in flat.lineage]
-        return _Completion(recipe, None, steps("wall", "row", "graft", "warm"), flat.vertices)
+        steps = _seeded(["wall", "row", "graft", "warm"], effort, random)
+        return Completion(recipe, None, steps, flat.vertices)
 
-    def absorb(self, task: _Walk | _Completion, result: Any, deadline: float) -> Outcome:
-        if isinstance(task, _Walk):
+    def absorb(self, task: Walk | Completion, result: Any, deadline: float) -> Outcome:
+        if isinstance(task, Walk):
             (self._flats if task.is_flat else self._archives)[task.tails].add(result)
             if task.is_flat or not result.weight:
                 return Outcome()
@@ -142,7 +149,7 @@ class MidpointSearch:
             self._flats[name].restore(state["flats"][name])
         if state["completed"]:
             recipe, vertices, size = state["completed"]
-            self._completed = _Completed(Recipe.from_json(recipe), vertices, int(size))
+            self._completed = Completed(Recipe.from_json(recipe), vertices, int(size))
 
 
 def retrace(search: dict[str, Any], progress: Callable[[str], None] = lambda line: None) -> Recipe:
@@ -162,7 +169,7 @@ def retrace(search: dict[str, Any], progress: Callable[[str], None] = lambda lin
     for tails, steps in walks:
         packing = _begun(tails, recipe)
         for step in steps:
-            packing = advance(piece_graph(tails), packing, step)
+            packing = _advance(tails, packing, step)
             progress(f"{tails} {step.kind}: {packing.weight} halves, order {len(packing.group)}")
         recipe = _recipe(tails, packing, recipe.search["walks"] if recipe else [])
     assert recipe is not None
@@ -171,7 +178,7 @@ def retrace(search: dict[str, Any], progress: Callable[[str], None] = lambda lin
     layer = replay(flat_pool(last), flat).vertices if flat else NOTHING
     if "flat" in search:
         recipe.search["flat"] = [list(step) for step in flat]
-    done = _complete(_Completion(recipe, None, completion, layer))
+    done = _complete(Completion(recipe, None, completion, layer))
     progress(f"extra points: {done.size} in all")
     return done.recipe
 
@@ -193,6 +200,12 @@ def _steps(rows: Any) -> list[Step]:
     if any(min(step.seed, step.effort) < 0 for step in steps):
         raise ValueError("a seed or an effort is negative")
     return steps
+
+
+def _seeded(kinds: list[str], effort: int, random: np.random.Generator) -> list[Step]:
+    effort *= _COMPLETION_EFFORT
+    efforts = [effort * (_BASES_PER_SWEEP if kind == "blocks" else 1) for kind in kinds]
+    return list(map(Step, kinds, [int(random.integers(10**6)) for _ in kinds], efforts))
 
 
 def _begun(tails: str, lower: Recipe | None) -> Packing:
@@ -223,14 +236,20 @@ def _builder(recipe: Recipe) -> Callable[[], SphericalCode]:
     return build
 
 
-def _play(task: _Walk | _Completion) -> Packing | _Completed:
-    if isinstance(task, _Walk):
-        pool: Pool = flat_pool(task.tails) if task.is_flat else piece_graph(task.tails)
-        return advance(pool, task.parent, task.step)
-    return _complete(task)
+def _play(task: Walk | Completion) -> Packing | Completed:
+    if isinstance(task, Completion):
+        return _complete(task)
+    if task.is_flat:
+        return advance(flat_pool(task.tails), task.parent, task.step)
+    return _advance(task.tails, task.parent, task.step)
 
 
-def _complete(task: _Completion) -> _Completed:
+def _advance(tails: str, parent: Packing, step: Step) -> Packing:
+    graph = piece_graph(tails)
+    return graph.drift(parent, step) if step.kind == "drift" else advance(graph, parent, step)
+
+
+def _complete(task: Completion) -> Completed:
     recipe = task.recipe
     completer = _completer(recipe.tails, recipe.pieces.tobytes(), recipe.axes.tobytes())
     layers = completer.layers
@@ -244,7 +263,7 @@ def _complete(task: _Completion) -> _Completed:
     steps = [*recipe.search.get("completion", []), *map(list, task.steps)]
     search = recipe.search | {"completion": steps}
     found = replace(recipe, extra=layers.extra(state), search=search, flat_rays=rays)
-    return _Completed(found, state, _bare_size(recipe) + layers.gain(state) + len(rays))
+    return Completed(found, state, _bare_size(recipe) + layers.gain(state) + len(rays))
 
 
 @lru_cache(maxsize=1)

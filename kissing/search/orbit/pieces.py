@@ -1,5 +1,8 @@
 """The pool of pieces and axes for midpoint replacement, as an implicit graph with its symmetry."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,11 +17,13 @@ from kissing.constructions.midpoint.geometry import (
 from kissing.constructions.midpoint.recipes import Recipe
 from kissing.errors import InputError
 from kissing.exact import independent_rows
+from kissing.groups.gram_graph import refined_colours
 from kissing.search.orbit.frames import whole_bases
 from kissing.search.orbit.groups import Subgroup, SubgroupSampler
-from kissing.search.orbit.walk import Packing
+from kissing.search.orbit.walk import Packing, Step
 
 _TEMPERATURES = 8
+_MOST_EMPTIED = 0.6  # The share of its frames that a packing can lose in a drift.
 
 
 class PieceGraph:
@@ -107,6 +112,34 @@ class PieceGraph:
         bases = self.graph.base[frames + len(self.root)] + axes + len(self.tails.roots)
         kept = vertices[stays & ~np.isin(self.frame[sites], frames)]
         return np.sort(np.r_[kept, bases]).astype(np.int32)
+
+    def drift(self, parent: Packing, step: Step) -> Packing:
+        """Empty some frames and fill them again, with no symmetry. The result may be lighter."""
+        random = np.random.default_rng(step.seed)
+        frames = self.frame[self.site_of_vertex[parent.vertices]]
+        used = random.permutation(np.unique(frames))
+        emptied = used[: 1 + int(len(used) * _MOST_EMPTIED * random.random() ** 2)]
+        start = parent.vertices[~np.isin(frames, emptied)]
+        child = self.pack(Subgroup.trivial(self.sampler.degree), start, step.effort, random)
+        return replace(child, lineage=(*parent.lineage, step))
+
+    def fingerprint(self, vertices: Indices) -> str:
+        """A digest that the pool's symmetries preserve, of how the halves lie to each other."""
+        sites, tails = (
+            self.site_of_vertex[vertices],
+            self.directions[self.label_of_vertex[vertices]],
+        )
+        geometry, products = frame_geometry(), tails @ tails.T
+        heads = np.pad(geometry.roots[self.root], ((0, len(geometry.frames)), (0, 0)))[sites]
+        relations = [
+            np.abs(heads @ heads.T),
+            geometry.reach[np.ix_(self.frame[sites], self.frame[sites])],
+            self.graph.partner[sites][:, None] == sites,
+            255 * products**2 // np.outer(products.diagonal(), products.diagonal()),
+        ]
+        shape = (9, 17, 2, 256)
+        labels = np.ravel_multi_index([part.astype(np.intp) for part in relations], shape)
+        return f"{int(refined_colours(labels, math.prod(shape)).sum()):016x}"
 
     def chosen(self, vertices: Indices) -> tuple[Integers, Integers]:
         """Return a packing's pieces and axes, in the rows that `Recipe` holds."""

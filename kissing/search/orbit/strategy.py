@@ -20,9 +20,10 @@ from kissing.search.orbit.archive import Archive
 from kissing.search.orbit.inside import EFFORT, Symmetries, TowerSearch
 from kissing.search.orbit.midpoints import MidpointSearch
 from kissing.search.orbit.points import PointPool, check_span, samples_for, subset_outcome
+from kissing.search.orbit.rivals import RivalSearch
 from kissing.search.orbit.walk import Packing, Step, advance, origin
 
-_SETTINGS = ("effort", "tails", "below")
+_SETTINGS = ("effort", "tails", "below", "rivals")
 _BIRTHDAY_REACH = 100  # About the least order of a normaliser that is worth finding.
 
 
@@ -39,6 +40,8 @@ class OrbitSearch:
         effort: The budget for one subgroup, in sweeps over its orbits.
         tails: The tail systems to try, such as "D5+" and "E7". The default is D_k.
         below: Also start from the stored pieces and axes of the dimension below.
+        rivals: Sample other pieces and axes that are as many as the stored record's, and add extra
+            points to each kind.
 
     >>> from kissing.constructions import root_system
     >>> OrbitSearch(inside=root_system("E8")).run(Problem(8, "1/4"), episodes=30).best.size
@@ -55,24 +58,31 @@ class OrbitSearch:
         effort: int = EFFORT,
         tails: str | Sequence[str] = (),
         below: bool = False,
+        rivals: bool = False,
     ) -> None:
         for name, code in (("inside", inside), ("start", start)):
             if code is not None and not isinstance(code, SphericalCode):
                 raise InputError(f"{name} must be a SphericalCode, not {code!r:.60}")
         if not isinstance(effort, numbers.Integral) or isinstance(effort, bool) or effort < 1:
             raise InputError(f"effort must be a positive integer, not {effort!r:.40}")
-        if not isinstance(below, bool):
-            raise InputError(f"below must be true or false, not {below!r:.40}")
+        for name, flag in (("below", below), ("rivals", rivals)):
+            if not isinstance(flag, bool):
+                raise InputError(f"{name} must be true or false, not {flag!r:.40}")
         names = list(tails) if isinstance(tails, list | tuple) else [tails]
         self.tails: list[str] = list(dict.fromkeys(tail_system(str(name)).name for name in names))
-        if inside is not None and (self.tails or below):
-            raise InputError("tails and below are for midpoint replacement, not for a given pool")
+        if inside is not None and (self.tails or below or rivals):
+            raise InputError(
+                "tails, below and rivals are for midpoint replacement, not for a given pool"
+            )
+        if rivals and (self.tails or below):
+            raise InputError("rivals have the stored record's own tails: leave out tails and below")
         if inside is None and start is not None:
             raise InputError("an orbit search takes a start only inside a code; or set below")
         self.inside: SphericalCode | None = inside
         self.start: SphericalCode | None = start
         self.effort: int = int(effort)
         self.below: bool = below
+        self.rivals: bool = rivals
 
     def search(self, problem: Problem) -> Search:
         """The episodes of this strategy for a problem, as `run_search` takes them."""
@@ -85,6 +95,8 @@ class OrbitSearch:
                 f"with no set of cosines in dimensions 26 to 31; this is dimension "
                 f"{problem.dimension} with cosines up to {problem.max_cosine}"
             )
+        if self.rivals:
+            return RivalSearch(problem.dimension, self.effort)
         rank = problem.dimension - 24
         for name in self.tails:
             if tail_system(name).rank != rank:

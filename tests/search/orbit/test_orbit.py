@@ -158,6 +158,8 @@ def test_a_resumed_run_goes_on_as_if_unbroken(tmp_path):
         (Problem(27), {"effort": 0}, {}, "effort must be"),
         (Problem(27), {"below": "yes"}, {}, "true or false"),
         (Problem(26), {"below": True}, {}, "not 25"),
+        (Problem(27), {"rivals": 1}, {}, "rivals must be true or false"),
+        (Problem(27), {"rivals": True, "tails": "D3"}, {}, "own tails"),
         (Problem(27), {"corrector": "none"}, {}, "not 'corrector'"),
         (Problem(27), {}, {"start": root_system("D4")}, "only inside"),
         (Problem(4, 0), {}, dict.fromkeys(["inside", "start"], root_system("D4")), "does not fit"),
