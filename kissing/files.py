@@ -1,4 +1,7 @@
-"""Atomic writes: a reader sees the old file or the whole new one, whenever the writer dies."""
+"""Bounded reads and atomic writes of small files.
+
+A reader sees the old file or the whole new one, whenever the writer dies.
+"""
 
 from __future__ import annotations
 
@@ -10,6 +13,18 @@ from pathlib import Path
 from typing import BinaryIO
 
 from kissing.errors import InputError
+
+
+def read_limited(path: str | os.PathLike[str], what: str, most: int) -> bytes:
+    """The content of a file of at most `most` bytes. An error calls it `what`, as "the table"."""
+    try:
+        with open(path, "rb") as stream:
+            content = stream.read(most + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {what} {os.fspath(path)}: {error.strerror}") from None
+    if len(content) > most:
+        raise InputError(f"{os.fspath(path)} is too large for {what}: over {most} bytes")
+    return content
 
 
 @contextmanager

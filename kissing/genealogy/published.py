@@ -17,6 +17,7 @@ from typing import Any
 from kissing.core.angle import as_bound
 from kissing.errors import InputError, printable
 from kissing.exact import Number, NumberLike
+from kissing.files import read_limited
 
 _SHIPPED = Path(__file__).parent / "data" / "published.csv"
 _REQUIRED = ("dimension", "max_cosine", "size")
@@ -109,13 +110,7 @@ def published_bounds(path: str | os.PathLike[str] | None = None) -> tuple[Publis
 
 
 def _read_lines(file: Path) -> list[str]:
-    try:
-        with open(file, "rb") as stream:
-            data = stream.read(_LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {file}: {error.strerror}") from None
-    if len(data) > _LARGEST_FILE:
-        raise InputError(f"{file} is too large for a table: over {_LARGEST_FILE} bytes")
+    data = read_limited(file, "the table", _LARGEST_FILE)
     try:
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError:

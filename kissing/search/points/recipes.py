@@ -9,16 +9,16 @@ from collections import OrderedDict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from kissing.errors import InputError
-from kissing.files import write_text
+from kissing.files import read_limited, write_text
 from kissing.numerical.points import Floats
 from kissing.search.points.steps import STARTS, Step, as_seed
 
 VERSION = 1
 _HELD_BYTES = 400_000_000
+_LARGEST_FILE = 200_000_000
 
 Loader = Callable[[str], Floats]
 """Gives the unit vectors of an origin. It goes to the workers, so it must be picklable."""
@@ -184,10 +184,9 @@ class Library:
 
     @staticmethod
     def read(path: str | os.PathLike[str]) -> Library:
+        text = read_limited(path, "the recipes", _LARGEST_FILE)
         try:
-            data = json.loads(Path(path).read_bytes())
-        except OSError as error:
-            raise InputError(f"cannot read {os.fspath(path)}: {error.strerror}") from None
+            data = json.loads(text)
         except (ValueError, RecursionError) as error:
             raise InputError(f"cannot read {os.fspath(path)} as JSON: {error}") from None
         return Library.from_json(data, os.fspath(path))

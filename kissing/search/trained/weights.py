@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kissing.errors import InputError
-from kissing.files import write_json
+from kissing.files import read_limited, write_json
 from kissing.search.trained.inputs import OUTPUTS, PLAN, SIGHT
 
 Singles = NDArray[np.float32]
@@ -133,13 +133,7 @@ def load_weights(path: str | os.PathLike[str] | None = None) -> Weights:
     file = Path(path, "weights.json") if os.path.isdir(path) else Path(path)
     if file.exists() and not file.is_file():
         raise InputError(f"cannot read the weights {file}: it is not a regular file")
-    try:
-        with open(file, "rb") as stream:
-            text = stream.read(_LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(f"cannot read the weights {file}: {error.strerror}") from None
-    if len(text) > _LARGEST_FILE:
-        raise InputError(f"{file} is too large to hold the weights of a Corrector")
+    text = read_limited(file, "the weights", _LARGEST_FILE)
     try:
         content = json.loads(text)
     except (ValueError, RecursionError):
