@@ -115,8 +115,8 @@ class Climb:
         if self.best and random.random() < _NUDGES / self.dimension / (1 + self._nudged / _STALE):
             self._nudged += 1
             step, bar = nudge(self.dimension, self.size, random), best + _TEMPERATURE * scale
-            near = [m for m in self.members if m.estimate < bar] or [self.best]
-            member = near[random.integers(len(near))]
+            near = [m for m in self.members if m.estimate < bar]
+            member = near[random.integers(len(near))] if near and random.integers(2) else self.best
             return Attempt(Hop(Recipe(), member.points, (step,), bar, refine), kind, member.origin)
         member = self.members[int(len(self.members) * random.random() ** 2.5)]
         member.failures += 1

@@ -87,7 +87,8 @@ def _land(hop: Hop, points: Floats | None) -> Landing:
     if found.estimate < hop.refine:
         steps = min(1500, 150 + 300_000 // found.points.size)
         final = 1e-10 if steps > 500 else 1e-5
-        found = descend(found.points, softness=3e-4, final=final, steps=steps, ratio=6)
+        softness = max(final, min(3e-4, hop.steps[-1].softness / 10))
+        found = descend(found.points, softness=softness, final=final, steps=steps, ratio=6)
     return Landing(found.points, found.cosine, found.estimate, work)
 
 
@@ -121,8 +122,9 @@ def random_step(
 
 def nudge(dimension: int, size: int, random: np.random.Generator) -> Step:
     """A firm step. A soft one erases the differences between close variants of one structure."""
-    way, softness = random.choice(["shake", "jog", "jog", "swap"]), 4e-4 * 10 ** random.random()
-    return Step(dimension, size, str(way), int(random.integers(10**6)), float(softness), 400)
+    way = str(random.choice(["shake", "shake", "jog", "jog", "swap"]))
+    softness = float(4e-3 * 100 ** -random.random())
+    return Step(dimension, size, way, int(random.integers(10**6)), softness, 400)
 
 
 def settling_step(dimension: int, size: int) -> Step:
