@@ -1,6 +1,6 @@
 """The optimiser beside a baseline, from the same random starts on one core, in CPU seconds.
 
-`python benchmarks/points.py [SECONDS]` gives the baseline 60 s on each problem, and then times how
+`python benchmarks/points.py [SECONDS]` gives the baseline 60 s from each start, and then times how
 long the optimiser takes to do as well. The baseline follows the description of Vahteristo
 (arXiv:2610.19988): SciPy's L-BFGS-B on the log-sum-exp of the cosines, whose sharpness starts at
 11.1 and rises 75000-fold in 17 steps, with heavy-tailed kicks between descents.
@@ -22,6 +22,7 @@ from kissing.search.points.hops import Hopper
 from kissing.search.points.recipes import Recipe, Seed
 
 PROBLEMS = (3, 150), (4, 200), (9, 150), (16, 300), (24, 600)
+STARTS = 3
 SHARPNESS = 11.1 * 75000 ** (np.arange(17) / 16)
 clock = time.process_time
 
@@ -84,15 +85,22 @@ def race(start: np.ndarray, goal: float, seconds: float) -> tuple[float, float]:
 
 
 def compare(seconds: float) -> None:
-    print(f"| Dimension | Points | Baseline in {seconds:g} s | Ours | After s | Times faster |")
-    print("|--:|--:|--:|--:|--:|--:|")
+    """Luck counts on both sides, so each problem has several starts, and the median is given."""
+    print(f"| Dimension | Points | Baseline in {seconds:g} s | Matched after s | Times faster |")
+    print("|--:|--:|---|---|--:|")
     for dimension, size in PROBLEMS:
-        start = unit_rows(np.random.default_rng(size).normal(size=(size, dimension)))
-        goal = baseline(start, seconds)
-        spent, cosine = race(start, goal, seconds)
-        faster = f"{seconds / spent:.0f}" if cosine <= goal + 1e-7 else "not reached"
-        row = f"| {dimension} | {size} | {goal:.6f} | {cosine:.6f} | {spent:.2f} | {faster} |"
-        print(row, flush=True)
+        random, goals, times = np.random.default_rng(size), [], []
+        for _ in range(STARTS):
+            start = unit_rows(random.normal(size=(size, dimension)))
+            goals.append(baseline(start, seconds))
+            spent, cosine = race(start, goals[-1], seconds)
+            times.append(spent if cosine <= goals[-1] + 1e-7 else np.inf)
+        cells = [
+            ", ".join(f"{goal:.5f}" for goal in goals),
+            ", ".join(f"{spent:.2f}" if spent < np.inf else "missed" for spent in times),
+            f"{seconds / np.median(times):.0f}",
+        ]
+        print(f"| {dimension} | {size} | {' | '.join(cells)} |", flush=True)
 
 
 def measure(dimension: int, size: int) -> None:
