@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,9 +10,8 @@ import typer
 from typer import Option
 
 from kissing.cli.shell.common import INTERRUPTED, JsonFlag, print_json
+from kissing.cli.shell.run_log import Row, run_log
 from kissing.errors import InputError
-
-_QUIET_SECONDS = 20
 
 
 def register(app: typer.Typer) -> None:
@@ -69,13 +67,14 @@ def campaign(
         date = date or max((row.date for row in rows), default="")
         _publish(found, targets, publish, picture, date, as_json)
         return
-    options = RunOptions(out, resume, episodes, workers=workers, cluster=cluster, progress=_Log())
     hunt: dict[str, Any] = {
         "parents": parent or campaigning.PARENTS,
         "width": width,
         "hunting": hunting,
     }
-    job = campaigning.run_campaign(targets, library, options, seconds=time, seed=seed, **hunt)
+    with run_log(_line, gains=False) as log:
+        options = RunOptions(out, resume, episodes, workers=workers, cluster=cluster, progress=log)
+        job = campaigning.run_campaign(targets, library, options, seconds=time, seed=seed, **hunt)
     run, beaten = job.run, int(job.best())
     if as_json:
         counts = {"beaten": beaten, "pairs": len(targets), "episodes": run.finished}
@@ -97,17 +96,8 @@ def _dimensions(text: str) -> range:
     return range(int(first), int(last) + 1)
 
 
-class _Log:
-    def __init__(self) -> None:
-        self._due = 0.0
-
-    def __call__(self, row: Mapping[str, Any]) -> None:
-        if row["seconds"] >= self._due:
-            self._due = row["seconds"] + _QUIET_SECONDS
-            line = (
-                f"{row['seconds']:7.0f} s  episode {row['episode']:<7} {row['best']} pairs beaten"
-            )
-            print(line, file=sys.stderr, flush=True)
+def _line(row: Row) -> str:
+    return f"episode {row['episode']:<7} {row['best']} pairs beaten"
 
 
 def _publish(

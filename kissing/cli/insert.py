@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import re
-import sys
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Option
@@ -21,9 +19,8 @@ from kissing.cli.shell.common import (
     parse_bound,
     print_json,
 )
+from kissing.cli.shell.run_log import Row, run_log
 from kissing.errors import InputError
-
-_QUIET_SECONDS = 20
 
 
 def register(app: typer.Typer) -> None:
@@ -58,11 +55,12 @@ def insert(
 
     bound = parse_bound(max_cos, min_angle, "down")
     columns = None if section is None else _columns(section)
-    run = RunOptions(out, resume, episodes, target, workers=workers, progress=_Log())
     given = options.resolve_code(code, **reading)
-    result = insert_points(
-        given, bound, columns=columns, free=free, seconds=seconds, seed=seed, options=run
-    )
+    with run_log(_line) as report:
+        run = RunOptions(out, resume, episodes, target, workers=workers, progress=report)
+        result = insert_points(
+            given, bound, columns=columns, free=free, seconds=seconds, seed=seed, options=run
+        )
     best, path = result.code, out / "best.npz"
     if as_json:
         figures = {"dimension": best.dimension, "size": best.size, "bound": str(best.claim)}
@@ -85,15 +83,6 @@ def _columns(text: str) -> list[int]:
     return [column for some in ranges for column in some]
 
 
-class _Log:
-    def __init__(self) -> None:
-        self._due, self._size = 0.0, 0
-
-    def __call__(self, row: Mapping[str, Any]) -> None:
-        if row["seconds"] >= self._due or row["best"] != self._size:
-            self._due, self._size = row["seconds"] + _QUIET_SECONDS, row["best"]
-            line = (
-                f"{row['cpu_seconds']:7.0f} CPU s  episode {row['episode']:<6} {row['best']} points"
-            )
-            energy = f", energy {row['energy']:.2e} with one more" if "energy" in row else ""
-            print(line + energy, file=sys.stderr, flush=True)
+def _line(row: Row) -> str:
+    energy = f", energy {row['energy']:.2e} with one more" if "energy" in row else ""
+    return f"episode {row['episode']:<7} {row['best']} points{energy}"

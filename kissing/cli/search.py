@@ -6,8 +6,7 @@ import math
 import re
 import shlex
 import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,6 +22,7 @@ from kissing.cli.shell.common import (
     print_json,
 )
 from kissing.cli.shell.file_options import Reading, reads_code, resolve_code
+from kissing.cli.shell.run_log import Row, run_log
 from kissing.errors import InputError
 
 _PROBLEM, _METHOD, _BUDGET, _PLACE = "Problem", "Method", "Budget", "Running"
@@ -43,7 +43,6 @@ _STOPPED = {
     "time": "the time is up",
     "interrupt": "interrupted",
 }
-_QUIET_SECONDS = 30
 
 
 def register(app: typer.Typer) -> None:
@@ -274,7 +273,7 @@ def _run(
     names = "out", "episodes", "target", "cluster", "gpus", "stop_at_bound", "keep"
     passed = {name: options[name] for name in names if name in options}
     passed |= {"workers": options.get("workers"), "resume": resume, "deadline": deadline}
-    with _progress() as report:
+    with run_log(_line) as report:
         if strategy == "points":
             return search.run(problem, progress=report, **passed)
         return run_search(search, problem, RunOptions(progress=report, **passed))
@@ -322,27 +321,9 @@ def _unused_folder(dimension: int) -> str:
     return str(next(path for path in paths if not path.exists()))
 
 
-@contextmanager
-def _progress() -> Iterator[Callable[[Mapping[str, Any]], None]]:
-    """One line that a terminal rewrites; in a log, a line for each gain and every half minute."""
-    terminal = sys.stderr.isatty()
-    shown = {"best": 0, "seconds": 0}
-
-    def report(row: Mapping[str, Any]) -> None:
-        best = f"{row['best']:.13f}" if isinstance(row["best"], float) else row["best"]
-        line = f"{row['seconds']:7.1f} s  episode {row['episode']:<7} best {best}"
-        gained, waited = row["best"] != shown["best"], row["seconds"] - shown["seconds"]
-        if gained or waited > (0.1 if terminal else _QUIET_SECONDS):
-            text = f"\r{line}" if terminal else f"{line}\n"
-            with suppress(BrokenPipeError):  # The run is worth more than its log.
-                print(text, end="", file=sys.stderr, flush=True)
-            shown.update(best=row["best"], seconds=row["seconds"])
-
-    try:
-        yield report
-    finally:
-        if terminal and shown["best"]:
-            print(file=sys.stderr)
+def _line(row: Row) -> str:
+    best = f"{row['best']:.13f}" if isinstance(row["best"], float) else row["best"]
+    return f"episode {row['episode']:<7} best {best}"
 
 
 def _print(result: Any, out: Path, as_json: bool) -> None:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Mapping
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -13,6 +11,7 @@ import typer
 from typer import Option
 
 from kissing.cli.shell.common import INTERRUPTED, JsonFlag, command_began, parse_cosines, print_json
+from kissing.cli.shell.run_log import Row, run_log
 from kissing.errors import InputError
 
 
@@ -67,7 +66,7 @@ def train(
     unused = (path for place in count(1) if not (path := Path("runs", f"train-{place}")).exists())
     folder = Path(out) if out else next(unused)
     result = None
-    with suppress(TimeUp), time_limit(time, began) as deadline:
+    with suppress(TimeUp), time_limit(time, began) as deadline, run_log(_line) as report:
         result = training.train(
             None if names is None else [_game(str(name)) for name in names],
             weights=training.load_weights() if weights == "shipped" else weights,
@@ -75,7 +74,7 @@ def train(
             seed=stored.get("seed", 0) if seed is None else seed,
             bout=stored.get("bout", training.BOUT) if bout is None else bout,
             **{"out": folder, "resume": resume, "episodes": bouts, "deadline": deadline},
-            **{"workers": workers, "cluster": cluster, "progress": _report},
+            **{"workers": workers, "cluster": cluster, "progress": report},
         )
     if result is None or (not result.weights.history and result.stopped == "time"):
         raise InputError(f"--time {time:g} ran out before the first fit; go on with --resume")
@@ -106,10 +105,9 @@ def _game(text: str) -> Any:
     return Problem(int(dimension), cosines=parse_cosines(cosines))
 
 
-def _report(row: Mapping[str, Any]) -> None:
-    line = f"{row['seconds']:7.1f} s  bout {row['episode']:<5} {row['best']} episodes"
-    with suppress(BrokenPipeError):
-        print(line + ", fitted" * ("explained_work" in row), file=sys.stderr, flush=True)
+def _line(row: Row) -> str:
+    fitted = ", fitted" if "explained_work" in row else ""
+    return f"bout {row['episode']:<5} {row['best']} episodes{fitted}"
 
 
 def _print(result: Any, path: Path, as_json: bool) -> None:
