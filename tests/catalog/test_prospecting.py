@@ -9,7 +9,7 @@ from kissing.catalog.optimised import origins
 from kissing.catalog.optimised.prospecting import Beam, Branch, Fill, Prospector
 from kissing.catalog.optimised.walking import Walk
 from kissing.errors import InputError
-from kissing.genealogy.layers import layer_through, widened
+from kissing.genealogy.layers import layer_of, layer_through, widened
 from kissing.numerical import exact_code
 from kissing.search.points.hops import settling_step
 from kissing.search.points.orbit_walk import rounds_safely
@@ -65,6 +65,14 @@ def test_layers_are_found_filled_and_branched_from():
     assert not any(PROSPECTOR(Fill(parent, x, 0, both - 0.5, Beam))[0] for x in layers)
     near = PROSPECTOR(Branch(found[0][0].recipe.origin, 1))[0]
     assert near and all(4 <= layer.dimension <= 6 for layer in near)
+
+
+def test_a_layer_that_lacks_a_point_gives_no_origin_that_cannot_be_rebuilt():
+    parent, both = "code 7d126k1", np.array([bars(0.52)] * 2)
+    units = origins.load(parent)
+    for whole in PROSPECTOR(Beam(parent, 2, 0))[0]:
+        lacking = layer_of(units, whole.points[1:])
+        check(PROSPECTOR(Fill(parent, lacking, 0, both, Beam))[0], 0.52)
 
 
 @settings(max_examples=2)

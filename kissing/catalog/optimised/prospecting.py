@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kissing.catalog.optimised.origins import cut_from, parent_and_cut, parent_code
+from kissing.catalog.optimised.origins import cut_from, load, parent_and_cut, parent_code
 from kissing.catalog.optimised.walking import Walk, walks
+from kissing.errors import InputError, VerificationError
 from kissing.genealogy.holes import Frame
 from kissing.genealogy.layers import Layer, LayerBeam, layer_through, widened
 from kissing.numerical.points import Floats
@@ -140,6 +141,16 @@ def _fillings(task: Fill, frame: Frame, bars: Floats) -> Iterator[tuple[Seed, fl
             continue
         last, points = len(chosen), np.vstack([frame.vectors, holes.vectors[chosen]])
         found = settling_step(frame.dimension, size).take(points, bar)
-        if found is not None and found.estimate < bar:
-            origin = cut_from(task.parent, frame.recipe([holes.sources[at] for at in chosen]))
+        if found is None or not found.estimate < bar:
+            continue
+        origin = cut_from(task.parent, frame.recipe([holes.sources[at] for at in chosen]))
+        if _rebuilds(origin, points):
             yield Seed(Recipe(origin), frame.dimension, len(points), float(bound)), found.estimate
+
+
+def _rebuilds(origin: str, points: Floats) -> bool:
+    """Floats can miss points of a layer, and then take their places for holes."""
+    try:
+        return load(origin).shape == points.shape
+    except (InputError, VerificationError):
+        return False
