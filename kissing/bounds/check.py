@@ -18,12 +18,13 @@ cosine u. Where the problem says that the k-th moment of X vanishes, f_k may hav
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement, pairwise, permutations
 from typing import Any
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from kissing.bounds.certificate import Certificate
 from kissing.exact import number, sqrt
@@ -147,6 +148,7 @@ def _is_nowhere_positive(polynomial: Polynomial, low: Real, high: Real) -> bool:
     p = _scaled(polynomial)
     if low >= high or not p:
         return low > high or _evaluate([number(x) for x in p], low) <= 0
+    p = _without_squares(p)
     starts_negative, odd_roots, sign = _sign_beside(p, low, 1) < 0, 0, 1
     while len(p) > 1:
         chain = [p, _derivative(p)]
@@ -157,6 +159,15 @@ def _is_nowhere_positive(polynomial: Polynomial, low: Real, high: Real) -> bool:
             odd_roots += sign * side * sum(a != b for a, b in pairwise(signs))
         p, sign = chain[-1], -sign
     return starts_negative and odd_roots == 0
+
+
+def _without_squares(p: Polynomial) -> Polynomial:
+    """A rational p over its largest square factor, which has its signs and a far shorter chain."""
+    if not all(isinstance(x, fmpq) for x in p):
+        return p
+    unit, factors = fmpq_poly(p).factor_squarefree()
+    odd = math.prod((factor for factor, power in factors if power % 2), start=fmpq_poly([unit]))
+    return _scaled(odd.coeffs())
 
 
 def _sign_beside(p: Polynomial, t: Real, side: int) -> int:

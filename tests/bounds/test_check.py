@@ -6,6 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import sympy
+from flint import fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -93,8 +94,9 @@ def test_the_sign_on_an_interval(simple, double, low, high, is_negated):
     product = sympy.Poly(sympy.prod([t - r for r in roots]) * (-1) ** is_negated, t)
     marks = [x for x in [low, high, *roots] if low <= x <= high]
     expected = all(product((a + b) / 2) <= 0 for a in marks for b in marks)
-    coefficients = [number(c) for c in reversed(product.all_coeffs())]
-    assert check._is_nowhere_positive(coefficients, number(low), number(high)) == expected
+    for kind in (number, lambda c: fmpq(c.p, c.q)):
+        coefficients = [kind(c) for c in reversed(product.all_coeffs())]
+        assert check._is_nowhere_positive(coefficients, number(low), number(high)) == expected
 
 
 def test_a_bump_too_small_for_floats_is_seen():

@@ -130,3 +130,10 @@ def test_the_stored_cosines_are_those_that_the_hunted_codes_attain():
         assert largest <= Cosine.of(cosine), item.name
         assert float(cosine) - float(largest) < 2e-12, f"{item.name} attains {float(largest)}"
     assert not stored
+
+
+def test_a_small_angle_has_its_bound():
+    """Levenshtein's polynomial has a degree near 80 here."""
+    best = best_code(3, points=69)
+    assert (best.name, best.upper_bound) == ("polygon-67 + simplex-1", 1669)
+    assert best.upper_bound > best_code(3, max_cosine="0.99").upper_bound == 732
