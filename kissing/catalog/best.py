@@ -128,17 +128,8 @@ def best_code(
     >>> best_code(7, max_cosine="1/4").name
     '6d27k3 + simplex-1'
     """
-    dimension = whole_number(dimension, "the dimension", 1, MOST_DIMENSIONS)
-    if (points is None) == (max_cosine is None):
-        raise InputError("give either a number of points, or a largest cosine or least angle")
-    bound = given_bound(max_cosine, None)
-    if bound is None:
-        size = whole_number(points, "the number of points", 2, 10**12)
-        parts = _closest(dimension, size)
-    else:
-        parts = _largest(dimension, bound)
-        size = sum(part.size for part in parts)
-    cosine = max([part.cosine for part in parts] + [number(0)] * (len(parts) > 1))
+    size, cosine, parts = choose(dimension, points=points, max_cosine=max_cosine)
+    dimension, bound = int(dimension), given_bound(max_cosine, None)
     limit = cosine if bound is None else rounded_bound(bound, up=True)
     row, verdict = _against(dimension, size, cosine, None if bound is None else limit, table)
     names = tuple(part.name for part in parts)
@@ -146,6 +137,22 @@ def best_code(
     excluded = _excluded_cosine(dimension, size, cosine) if bound is None else None
     upper = _upper_bound(dimension, limit)
     return Best(dimension, size, cosine, names, deleted, row, verdict, upper, excluded)
+
+
+def choose(
+    dimension: int, *, points: int | None = None, max_cosine: NumberLike | Bound | None = None
+) -> tuple[int, Number, list[_Part]]:
+    """The size, the cosine and the parts of `best_code`, without the work of its bounds."""
+    dimension = whole_number(dimension, "the dimension", 1, MOST_DIMENSIONS)
+    if (points is None) == (max_cosine is None):
+        raise InputError("give either a number of points, or a largest cosine or least angle")
+    if (bound := given_bound(max_cosine, None)) is None:
+        size = whole_number(points, "the number of points", 2, 10**12)
+        parts = _closest(dimension, size)
+    else:
+        parts = _largest(dimension, bound)
+        size = sum(part.size for part in parts)
+    return size, max([part.cosine for part in parts] + [number(0)] * (len(parts) > 1)), parts
 
 
 @cache

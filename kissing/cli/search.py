@@ -376,21 +376,16 @@ def _print_points(result: Any, out: Path, as_json: bool) -> None:
 
 def _mention_better(options: dict[str, Any], found: Any) -> None:
     """Say so if the library already has a better code."""
-    from kissing.catalog import best_code
+    from kissing.catalog.best import choose
 
     with suppress(InputError):
         if "points" in options:
-            best, asked = best_code(options["dim"], points=found.size), f"--points {found.size}"
-            better, figure = (
-                float(best.max_cosine) < float(found.claim) - 1e-9,
-                f"the cosine {best.max_cosine}",
-            )
+            cosine, asked = choose(options["dim"], points=found.size)[1], f"--points {found.size}"
+            better, figure = float(cosine) < float(found.claim) - 1e-9, f"the cosine {cosine}"
         else:
-            best, asked = (
-                best_code(options["dim"], max_cosine=found.claim),
-                f"--max-cos={shlex.quote(str(found.claim))}",
-            )
-            better, figure = best.size > found.size, f"{best.size} points"
+            size = choose(options["dim"], max_cosine=found.claim)[0]
+            asked = f"--max-cos={shlex.quote(str(found.claim))}"
+            better, figure = size > found.size, f"{size} points"
         if better:
             command = f"kissing best --dim {options['dim']} {asked}"
             print(f"note: `{command}` already has {figure}", file=sys.stderr)

@@ -60,7 +60,8 @@ def test_the_command_saves_and_resumes(search):
     assert "points is 21, not 22" in search("--resume --out=a --points=22")[2]
 
 
-def test_it_says_when_the_library_has_better(search):
+def test_it_says_when_the_library_has_better(search, monkeypatch):
+    monkeypatch.delattr("kissing.catalog.best.levenshtein_bound")  # The note waits for no bound.
     status, out, notes = search("--dim=12 --points=81 --from-nothing --episodes=1")
     assert status == 0 and "no cosine above" in out
     assert "`kissing best --dim 12 --points 81` already has the cosine 1/4" in notes
