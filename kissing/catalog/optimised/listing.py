@@ -64,10 +64,13 @@ def load(origin: str) -> Floats:
 
 def exact(builder: Builder, recipe: Recipe, claim: str) -> SphericalCode:
     """The code of a recipe, proved to meet the claim; otherwise a `VerificationError`."""
+    from threadpoolctl import threadpool_limits
+
     from kissing.numerical import exact_code
 
     origin = {"strategy": "campaign", "recipe": recipe.to_json()}
-    return exact_code(builder(recipe), claim, provenance=origin, bits=_BITS)
+    with threadpool_limits(1, "blas"):  # The products are small, and idle threads spin.
+        return exact_code(builder(recipe), claim, provenance=origin, bits=_BITS)
 
 
 @cache
