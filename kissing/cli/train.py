@@ -26,7 +26,9 @@ def _option(name: str, text: str, metavar: str | None = None) -> Any:
 def train(
     game: Annotated[
         list[str] | None,
-        _option("--game", "As in 16:-1,0,+-1/3. Repeat it for more (43 of ours).", "DIM:COSINES"),
+        _option(
+            "--game", "As in 16:-1,0,+-1/3. Repeat it for more (ours by default).", "DIM:COSINES"
+        ),
     ] = None,
     weights: Annotated[
         str | None, _option("--weights", "Go on from these weights, or from `shipped`.", "FILE")

@@ -88,7 +88,7 @@ class Arena:
     def _begin_era(self) -> None:
         self.era += 1
         self.age = self.last_gain = 0
-        self.bank = SeedBank(self.dimension)
+        self.bank = SeedBank(self.dimension, varied=self.settings.corrector == "trained")
         if self.start is not None:
             self.bank.put(summarise(self.space, self.space.unpack(self.start)))
         self.classes: dict[str, ClassStatistics] = {}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kissing.search.game.correctors import Corrector, Trajectory, judge
+from kissing.search.game.families import UNKNOWN, family, volume
 from kissing.search.game.labels import SingularCore, label_of_core
 from kissing.search.game.positions import Action, Packed, Position, Space
 from kissing.search.game.rules import Indices
 from kissing.search.game.settings import GameSettings
 
 if TYPE_CHECKING:
-    from kissing.search.game.filler import Filler, Sight
+    from kissing.search.game.filler import Filler, Watch
     from kissing.search.trained.planner import Plan
 
 FROZEN, TRIAL = 4, 2
@@ -56,6 +57,7 @@ class Found:
     """A saturated position. `size` counts points; `moment` is the sum of the squared cosines.
 
     `room` is the number of ways to raise its rank, or 0 if they were not counted.
+    `family` is that of `families.family`.
     """
 
     packed: Packed
@@ -64,6 +66,7 @@ class Found:
     moment: float
     label: str
     room: int = 0
+    family: int = UNKNOWN
 
 
 @dataclass
@@ -90,7 +93,8 @@ class Report:
 def summarise(space: Space, position: Position, label: str = "") -> Found:
     moment = round(float(((position.points.T @ position.points) ** 2).sum()), 4)
     size = len(position) * space.rules.copies
-    return Found(space.pack(position), position.rank, size, moment, label)
+    kin = family(space.rules, volume(space.rules, position.core))
+    return Found(space.pack(position), position.rank, size, moment, label, family=kin)
 
 
 def play_episode(
@@ -98,7 +102,7 @@ def play_episode(
     space: Space,
     settings: GameSettings,
     corrector: Corrector | None,
-    watch: Callable[[Filler, Sight], None] | None = None,
+    watch: Watch | None = None,
 ) -> Report:
     """The paper's WorkerEpisode. It depends on nothing but its arguments."""
     from kissing.combinatorics.bit_graph import compile_tabu

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, SupportsFloat
@@ -23,6 +23,7 @@ _RAISER_SAMPLE = 20_000
 _THINNING_CHOICES, _THINNING_SAMPLE, _ENUMERATE_AGAIN_BELOW = 12, 1500, 300
 _CONTACT_BLOCK = 4096
 _DENSE = 4.0
+_HEIGHTS_OFFERED = 8
 
 PRICES = {
     "episode": 1700.0,
@@ -44,7 +45,9 @@ class Sight(NamedTuple):
     """What is known at a `stage` of an episode, where it may be dropped.
 
     `number` is that of the candidates, of the rows of a rollout, or of the raisers; `pool` holds
-    the candidates. `height` is a new core row's, squared, and `alike` raisers share it.
+    the candidates. At the stage `raised` a core row is about to be added to the position. It can
+    have any of the squared `heights`, which `alike` raisers share. Left alone, the Filler takes
+    the first, whose `odds` are the greatest.
     """
 
     stage: str
@@ -52,8 +55,13 @@ class Sight(NamedTuple):
     number: int = 0
     pool: Floats | None = None
     complete: bool = True
-    height: float = 0.0
-    alike: int = 0
+    heights: Sequence[float] = ()
+    alike: Sequence[int] = ()
+    odds: Sequence[float] = ()
+
+
+Watch = Callable[["Filler", Sight], int | None]
+"""Sees each stage, and may raise `Dropped`. Where there are heights, it may name one by place."""
 
 
 class Dropped(Exception):
@@ -70,7 +78,7 @@ class Filler:
         self.space, self.rules, self.settings, self.random = space, space.rules, settings, random
         self._touching = float(self.rules.cap) - FLAT
         self.dials: Mapping[str, float] = {}
-        self.watch: Callable[[Filler, Sight], None] | None = None
+        self.watch: Watch | None = None
         self._spent, self.cut_short = 0.0, False
         self.backend = NumbaBackend()
 
@@ -81,9 +89,8 @@ class Filler:
         """The Corrector's choice, if it has made one, or else the one that was drawn."""
         return float(self.dials.get(name, drawn))
 
-    def gate(self, sight: Sight) -> None:
-        if self.watch is not None:
-            self.watch(self, sight)
+    def gate(self, sight: Sight) -> int:
+        return 0 if self.watch is None else self.watch(self, sight) or 0
 
     def spend(self, item: str, amount: float = 1) -> None:
         self._spent += PRICES[item] * amount
@@ -222,15 +229,16 @@ class Filler:
         rows, heights = self.raisers(position)
         if not len(rows):
             return None
-        levels, level_of, counts = np.unique(
-            heights.round(7), return_inverse=True, return_counts=True
+        levels, firsts, level_of, counts = np.unique(
+            heights.round(7), return_index=True, return_inverse=True, return_counts=True
         )
         merit = (counts, counts**2, levels**-3)[int(self.dial("height", self.random.integers(3)))]
-        level = (merit * self.random.random(len(levels))).argmax()
+        odds = merit * self.random.random(len(levels))
+        best = np.argsort(-odds, kind="stable")[:_HEIGHTS_OFFERED]
+        offer = (column[best].tolist() for column in (heights[firsts], counts, odds))
+        level = best[self.gate(Sight("raised", position, len(rows), None, True, *offer))]
         row = rows[self.random.choice(np.flatnonzero(level_of == level))]
-        position = self.space.settle(position.with_core_row(row))
-        self.gate(Sight("raised", position, len(rows), height=levels[level], alike=counts[level]))
-        return position
+        return self.space.settle(position.with_core_row(row))
 
     def _sparing(self, pool: Floats) -> int:
         """Of a few candidates, the one that rules out the fewest others."""
@@ -322,6 +330,7 @@ class Filler:
 
     def fill(self, position: Position) -> Position:
         """Complete within the span, in the way that the settings name."""
+        self.gate(Sight("core", position))
         if self.settings.filler == "tabu":
             return self.tabu(position)
         return self.best_rollout(position, position.rank, self.settings.rollouts)

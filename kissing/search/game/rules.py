@@ -83,6 +83,21 @@ class Rules:
         step = math.gcd(*(whole - wholes[0] for whole in wholes))
         return (wholes[0], step, scale) if step and scale <= 100 * step and scale < 10**5 else None
 
+    @cached_property
+    def grid(self) -> tuple[int, int] | None:
+        """Whole (step, scale), if the `entries` are multiples of 1 / scale, whole steps apart."""
+        if not self.core or not all(cosine.is_rational for cosine in self.core):
+            return None
+        fractions = [cosine.to_fraction() for cosine in self.core]
+        scale = math.lcm(*(fraction.denominator for fraction in fractions))
+        step = math.gcd(*(int((1 - fraction) * scale) for fraction in fractions))
+        return (step, scale) if step and scale <= 100 * step and scale < 10**5 else None
+
+    @cached_property
+    def fineness(self) -> float:
+        """How many steps of the `grid` make 1. Without one, two steps lead from 1 to the cap."""
+        return self.grid[1] / self.grid[0] if self.grid else 2 / max(1 - float(self.cap), 0.02)
+
     @property
     def any_core(self) -> bool:
         """Whether every basis among the rows of a code can serve as its core."""

@@ -11,7 +11,10 @@ import numpy as np
 from kissing.search.game.episode import Found
 
 PLACES, _PLACES_FAR_BELOW, _NEAR = 32, 3, 4
-_WEAR, _NOISE = 0.04, 0.02
+_WEAR, _NOISE, _CROWDING = 0.04, 0.02, 0.98
+
+Key = tuple[int, float, bool]
+"""A place on a shelf: the size, the moment, and whether it is for the roomiest code."""
 
 
 class SeedBank:
@@ -19,11 +22,14 @@ class SeedBank:
 
     One is for the newest, which lets the search drift among ties. The other is for the one with
     the most room, since that is the one that grows best into the next dimension.
+
+    A full shelf loses its smallest code. If the bank is `varied`, a code counts as 2% smaller for
+    each better one of its family, so that the best code's near copies leave room for its rivals.
     """
 
-    def __init__(self, dimension: int) -> None:
-        self.dimension = dimension
-        self.shelves: dict[int, dict[tuple[int, float, bool], tuple[Found, int]]] = {}
+    def __init__(self, dimension: int, varied: bool = False) -> None:
+        self.dimension, self.varied = dimension, varied
+        self.shelves: dict[int, dict[Key, tuple[Found, int]]] = {}
 
     def best_size(self, rank: int) -> int:
         return max(self.shelves[rank])[0] if rank in self.shelves else 0
@@ -43,7 +49,7 @@ class SeedBank:
         if roomier:
             shelf[roomiest] = found, 0
         while len(shelf) > (PLACES if found.rank >= self.dimension - _NEAR else _PLACES_FAR_BELOW):
-            del shelf[min(shelf)]
+            del shelf[_most_spare(shelf) if self.varied else min(shelf)]
         return found.size > best or (found.size == best and roomier and roomiest in shelf)
 
     def draw(self, rank: int, random: np.random.Generator) -> Found:
@@ -64,3 +70,13 @@ class SeedBank:
         for fields, kind, uses in rows:
             found = Found(*fields)
             self.shelves.setdefault(found.rank, {})[found.size, found.moment, kind] = found, uses
+
+
+def _most_spare(shelf: dict[Key, tuple[Found, int]]) -> Key:
+    factors: dict[int, float] = {}
+    worths = []
+    for key in sorted(shelf, reverse=True):
+        family = shelf[key][0].family
+        factors[family] = factors.get(family, 1) * _CROWDING
+        worths.append((key[0] * factors[family], key))
+    return min(worths)[1]

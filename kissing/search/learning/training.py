@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from typing import Any
 
@@ -30,6 +29,7 @@ from kissing.search.learning.network import (
     network_for,
     similar_sizes,
 )
+from kissing.search.learning.threads import torch_threads
 
 _LARGEST_GRADIENT = 1.0
 _WIDEST_ON_ONE_THREAD = 128
@@ -130,16 +130,6 @@ def batch_losses(
     }
 
 
-@contextmanager
-def _threads(count: int) -> Iterator[None]:
-    before = torch.get_num_threads()
-    torch.set_num_threads(count)
-    try:
-        yield
-    finally:
-        torch.set_num_threads(before)
-
-
 class Learner:
     """Collects trajectories, and updates the policy whenever it has a batch of them."""
 
@@ -165,7 +155,7 @@ class Learner:
             return {}
         batch, self.batch = self.batch, []
         small = self.settings.network.width <= _WIDEST_ON_ONE_THREAD
-        with _threads(1 if small else torch.get_num_threads()):
+        with torch_threads(1 if small else torch.get_num_threads()):
             return self.update(batch, deadline)
 
     def update(self, batch: Sequence[Trajectory], deadline: float) -> dict[str, float]:

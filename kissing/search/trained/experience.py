@@ -24,9 +24,11 @@ _TABLES = {
     "episodes": (7, np.float64),  # number, era, work, pace, dropped; the parent's origin and rank
     "sights": (len(SIGHT), np.float16),
     "stages": (3, np.float64),  # episode, least rank at stake, work so far
-    "codes": (6, np.int32),  # episode, rank, size, the record before, novel, record
+    "codes": (7, np.int32),  # episode, rank, size, the record before, novel, record, leads
 }
-_INHERITED, _NEAR_THE_END, _ROOMIER = 0.8, 0.1, 0.3
+_INHERITED, _NEAR_THE_END, _ROOMIER, _NEAR_THE_RECORD = 0.8, 0.1, 0.3, 0.08
+_TRAPPED, _NEAR_THE_GOAL = 0.35, 0.05
+_YOUNG, _LEAST_COUNT = 120, 0.15
 
 
 class Journal:
@@ -40,7 +42,16 @@ class Journal:
     def __len__(self) -> int:
         return len(self._rows["plans"])
 
-    def note(self, number: int, arena: Arena, plan: Plan, report: Report, news: list[News]) -> None:
+    def note(
+        self,
+        number: int,
+        arena: Arena,
+        plan: Plan,
+        report: Report,
+        news: list[News],
+        leads: list[bool],
+    ) -> None:
+        """`leads` says of each item of `news` whether it is the largest of its family."""
         rows, place, full = self._rows, len(self), arena.dimension
         source = plan.parent[0] - full if plan.parent else 0
         rows["plans"].append(plan.inputs)
@@ -50,9 +61,9 @@ class Journal:
         for sight in () if report.sights is None else report.sights:
             rows["stages"].append((place, sight[0] - full, sight[1]))
             rows["sights"].append(sight[2:])
-        for code, *facts in news:
+        for (code, *facts), lead in zip(news, leads, strict=True):
             if code.rank >= full - RANKS_BELOW - 1:
-                rows["codes"].append((place, code.rank - full, code.size, *facts))
+                rows["codes"].append((place, code.rank - full, code.size, *facts, lead))
 
     def arrays(self) -> Experience:
         return {
@@ -69,42 +80,62 @@ class Samples(NamedTuple):
     counts: Singles
 
 
-def rewards(experience: Experience) -> Singles:
+def _widened(experience: Experience) -> Experience:
+    """With zeros for the columns that have been added since it was stored."""
+    return {
+        name: np.pad(experience[name], ((0, 0), (0, width - experience[name].shape[1])))
+        for name, (width, _) in _TABLES.items()
+    }
+
+
+def rewards(experience: Experience, goal: int = 0) -> Singles:
     """The lineage, record and novelty of each code.
 
     A record at full rank has a lineage of 1 if it is the era's last, and less the further it is
-    below that. Its ancestors inherit most of it, whatever their own size or rank.
+    below that. Its ancestors inherit most of it, whatever their own size or rank. An era that
+    ends short of the `goal` earns less. A code is a novelty if it is new to the bank and close to
+    the record, or the largest of its family and not too far from it.
     """
-    episode, rank, size, before, novel, record = experience["codes"].T
+    episode, rank, size, before, novel, record, leads = _widened(experience)["codes"].T
     number, era, *_, origin, source = experience["episodes"].T.astype(np.int64)
     gain = (size > before) & (before > 0)
     last = np.ones(era.max(initial=0) + 1)
     np.maximum.at(last, era[episode[rank == 0]], np.maximum(size, before)[rank == 0])
     shortfall = np.maximum(1 - size / last[era[episode]], 0)
     lineage = gain * (rank == 0) * np.exp(-shortfall / _NEAR_THE_END)
+    missed = np.maximum(1 - last[era[episode]] / max(goal, 1), 0)
+    lineage *= _TRAPPED + (1 - _TRAPPED) * np.exp(-missed / _NEAR_THE_GOAL)
     made = {key: row for row, key in enumerate(zip(number[episode], rank, strict=True))}
     for row in reversed(range(len(lineage))):
         key = origin[episode[row]], source[episode[row]]
         if lineage[row] and (parent := made.get(key)) is not None:
             lineage[parent] = max(lineage[parent], _INHERITED * lineage[row])
     played = rank >= -RANKS_BELOW
-    records, novelties = np.maximum(gain, _ROOMIER * record), novel * novelty(size, before)
+    rival = leads * np.exp(np.minimum(size / np.maximum(before, 1) - 1, 0) / _NEAR_THE_RECORD)
+    records = np.maximum(gain, _ROOMIER * record)
+    novelties = np.maximum(novel * novelty(size, before), rival)
     return np.column_stack([lineage, played * records, played * novelties]).astype(np.float32)
 
 
-def samples(experience: Experience, thinning: int, random: np.random.Generator) -> Samples:
+def samples(
+    experience: Experience, thinning: int, random: np.random.Generator, goal: int = 0
+) -> Samples:
     """A row for each plan and each stage passed, with the rewards and the work that came after.
 
-    Of the episodes that earned next to nothing, one in `thinning` stands for all.
+    Of the episodes that earned next to nothing, one in `thinning` stands for all. The first
+    episodes of an era count for less: they have most of the gains, and take little of the time.
     """
+    experience = _widened(experience)
     work, pace = experience["episodes"][:, 2:4].T
     stages, codes, count = experience["stages"], experience["codes"], len(work)
     lowest, ranks = -RANKS_BELOW - 1, RANKS_BELOW + 4
     earned = np.zeros((count, ranks, len(OUTPUTS) - 1), np.float32)
-    np.maximum.at(earned, (codes[:, 0], codes[:, 1] - lowest), rewards(experience))
+    np.maximum.at(earned, (codes[:, 0], codes[:, 1] - lowest), rewards(experience, goal))
     earned = np.maximum.accumulate(earned[:, ::-1], axis=1)[:, ::-1]
     dull = (earned[:, 0] < (0.01, 0.01, 0.3)).all(axis=1)
     counts = np.where(dull, thinning * (random.random(count) * thinning < 1), 1)
+    eras = experience["episodes"][:, 1]
+    counts = counts * ((np.arange(count) - eras.searchsorted(eras)) / _YOUNG).clip(_LEAST_COUNT, 1)
 
     episode = np.concatenate([np.arange(count), stages[:, 0].astype(np.int64)])
     at_stake = np.concatenate([np.zeros(count), stages[:, 1] - lowest]).clip(0, ranks - 1)

@@ -11,12 +11,13 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from kissing.search.learning.threads import torch_threads
 from kissing.search.trained.experience import Samples
 from kissing.search.trained.inputs import KNOWN_OPENINGS, OUTPUTS
 from kissing.search.trained.weights import Weights
 
-_BATCH, _EPOCHS, _LEAST_STEPS, _MOST_STEPS = 512, 10, 40, 6000
-_LEARNING_RATE, _DECAY, _DISGUISED = 4e-3, 1.0, 0.1
+_BATCH, _EPOCHS, _LEAST_STEPS, _MOST_STEPS = 512, 8, 40, 16_000
+_LEARNING_RATE, _DECAY, _DISGUISED = 4e-3, 0.6, 0.1
 _IMPORTANCE = (10.0, 10.0, 3.0, 1.0)
 _CAP, _PLENTY = 5.0, 200_000
 
@@ -38,6 +39,7 @@ def deviance(outputs: Tensor, targets: Tensor) -> Tensor:
     return expected - targets * (outputs + 1) + torch.xlogy(targets, targets)
 
 
+@torch_threads(1)
 def losses(weights: Weights, data: Samples) -> dict[str, float]:
     """For each output, the share of the deviance about the mean that the weights explain."""
     targets, counts = torch.from_numpy(data.targets), torch.from_numpy(data.counts)
@@ -50,6 +52,7 @@ def losses(weights: Weights, data: Samples) -> dict[str, float]:
     }
 
 
+@torch_threads(1)
 def fit(
     weights: Weights,
     data: Samples,
@@ -60,7 +63,8 @@ def fit(
     """Go on from `weights`, whose own predictions count `trust` times as much as the samples.
 
     Now and then a row's opening is hidden, so that the network learns to judge one that it does
-    not know. If the `deadline` comes first, the weights stay as they were.
+    not know. If the `deadline` comes first, the weights stay as they were. One thread does it
+    all, so that the result does not depend on the number of cores.
     """
     model = network(weights)
     inputs, targets, counts = map(torch.from_numpy, data)

@@ -1,7 +1,8 @@
 """What the trained Corrector decides and what it sees, by name.
 
 No input is a coordinate, and ranks count from the game's dimension, so one network serves every
-game. Weights record these names, and are refused if they were trained on others.
+game. Weights record these names. A new input goes at the end of `PLAN` or `SIGHT`: weights and
+episodes from before it then have zeros in its place. Weights for any other inputs are refused.
 """
 
 from __future__ import annotations
@@ -52,15 +53,20 @@ PARENT = (
     *("excess beside the best", "room beside the best", "size beside the aim", "child quality"),
 )
 OPENING = ("plays", "novelty", "records", "copying", "quality", "dropping", "cost")
-PLAN = (*KNOWN_OPENINGS, *(dial.name for dial in DIALS), *GAME, *RANK, *PARENT, *OPENING)
+KIN = ("kin ahead", "kin near", "kin visits", "kin stale", "kin best", "kin mean", "kin primes")
+"""Of the parent's family: its codes in the bank before the parent, and then as in `FAMILY`."""
+PLAN = (*KNOWN_OPENINGS, *(dial.name for dial in DIALS), *GAME, *RANK, *PARENT, *OPENING, *KIN)
 """The inputs that are known before an episode is played."""
 
-STAGES = ("part", "raised", "pool", "orbits", "rollout", "layer")
+STAGES = ("part", "raised", "pool", "orbits", "rollout", "layer", "core")
+FAMILY = ("family visits", "family stale", "family best", "family mean", "family primes")
+"""What has come of the codes of one rank and family in this era, and how odd its primes are."""
 SIGHT = (
-    *STAGES,
+    *STAGES[:-1],
     *("ranks to go", "work so far", "rows", "rows near the record", "rows of the parent"),
     *("kept", "kept beside the record", "raisers", "row height", "layer size", "last layer"),
     *("candidates", "complete", "reach", "can gain", "can change", "conflicts", "estimate"),
+    *("core", "volume", "family of the parent", *FAMILY),
 )
 """The inputs that are learnt during an episode. They are 0 before it, and until their stage."""
 

@@ -1,4 +1,4 @@
-"""What has come of each banked code, each rank and each opening, in one era of one arena."""
+"""What has come of each banked code, each rank, family and opening, in one era of one arena."""
 
 from __future__ import annotations
 
@@ -9,7 +9,10 @@ from typing import Any
 import numpy as np
 
 from kissing.search.game.arena import RANKS_BELOW, News
-from kissing.search.game.seed_bank import PLACES, SeedBank
+from kissing.search.game.rules import Rules
+from kissing.search.game.seed_bank import PLACES, Key, SeedBank
+from kissing.search.trained.inputs import FAMILY
+from kissing.search.trained.kin import Families
 
 SHELVES = RANKS_BELOW + 3
 """From the rank below the lowest that is played, to one above the dimension."""
@@ -17,14 +20,13 @@ SHELVES = RANKS_BELOW + 3
 NO_PARENT = SHELVES * PLACES
 """The row of `Ledger.codes` that stays empty."""
 
-USES, REFOUND, NOVEL, COPIES, QUALITY, BORN, ORIGIN, MERIT, FIXED = range(9)
+USES, REFOUND, NOVEL, COPIES, QUALITY, BORN, ORIGIN, MERIT, KIN_AHEAD, KIN_NEAR, FIXED = range(11)
 _FIXED_COLUMNS = 9
 SIZE = FIXED + _FIXED_COLUMNS - 1
 TRIES = FIXED + _FIXED_COLUMNS
 
-_MEMORY, _NEARNESS, _PREFERENCE = 0.98, 0.03, 25
-
-Key = tuple[int, float, bool]
+_MEMORY, _NEARNESS = 0.98, 0.03
+_PREFERENCE, _AMONG_FAMILIES = 25, 5  # Powers of a size beside its family's best, and the record.
 
 
 def novelty(size: Any, before: Any) -> Any:
@@ -39,8 +41,11 @@ class Ledger:
     how often each opening has been tried on it. `ORIGIN` is the number of its episode.
     """
 
-    def __init__(self, dimension: int, copies: int, openings: int) -> None:
-        self.lowest, self.copies = dimension + 2 - SHELVES, copies
+    def __init__(self, rules: Rules, openings: int) -> None:
+        self.lowest, self.copies = rules.dimension + 2 - SHELVES, rules.copies
+        self.families = Families(rules)
+        self.family = np.zeros(NO_PARENT + 1, np.int64)
+        self.leader = np.full(NO_PARENT + 1, NO_PARENT)  # The row of the best of the same family.
         self.keys: list[list[Key]] = [[] for _ in range(SHELVES)]
         self.codes = np.zeros((NO_PARENT + 1, TRIES + openings))
         self.codes[:, ORIGIN] = -1
@@ -73,18 +78,36 @@ class Ledger:
         rows[fresh, BORN], rows[fresh, ORIGIN] = age, origin
         ratio = size / size[0]
         excess = np.log(np.maximum(moment * rank * (self.copies / size) ** 2 - 1, 0) + 1e-3) / 2
-        rows[:, MERIT] = ratio**_PREFERENCE
+        family = np.array([held[key][0].family for key in keys])
+        alike = family[:, None] == family
+        leading = ratio[leaders := alike.argmax(axis=1)]
+        rows[:, MERIT] = (ratio / leading) ** _PREFERENCE * leading**_AMONG_FAMILIES
+        rows[:, KIN_AHEAD] = np.log1p(alike.cumsum(axis=1).diagonal() - 1) / 2
+        rows[:, KIN_NEAR] = 2 * (ratio / leading) ** 30
         rows[:, FIXED:TRIES].T[:] = (
             *(rooms, roomiest, excess + 2, 5 * (1 - ratio), 2 * ratio**60),
             *(np.log1p(np.arange(len(keys))) / 2, excess - excess[0], rooms - rooms[0], size),
         )
         block[: len(keys)], self.keys[shelf] = rows, keys
+        self.family[shelf * PLACES :][: len(keys)] = family
+        self.leader[shelf * PLACES :][: len(keys)] = shelf * PLACES + leaders
+
+    def kin(self, rows: Any) -> Any:
+        """The inputs `KIN` for some rows of `codes`."""
+        leaders, sizes = self.leader[rows], self.codes[::PLACES, SIZE].tolist()
+        figures = np.zeros((NO_PARENT + 1, len(FAMILY)))
+        for row in set(leaders.tolist()) - {NO_PARENT}:
+            shelf, family = row // PLACES, int(self.family[row])
+            figures[row] = self.families.inputs(self.lowest + shelf, family, sizes[shelf])
+        return np.hstack([self.codes[rows, KIN_AHEAD:FIXED], figures[leaders]])
 
     def enter(self, bank: SeedBank, news: News, age: int, origin: int) -> None:
         code = news.code
         held = bank.shelves[code.rank]
         places = [(code.size, code.moment, kind) for kind in (False, True)]
-        if news.novel or (places[1] in held and held[places[1]][0] is code):
+        shelf = code.rank - self.lowest
+        changed = 0 <= shelf < SHELVES and held.keys() != {*self.keys[shelf]}
+        if changed or (places[1] in held and held[places[1]][0] is code):
             self.follow(bank, code.rank, age, origin)
         for key in () if news.novel else places:
             if (row := self.row(code.rank, key)) is not None:
@@ -104,12 +127,14 @@ class Ledger:
         usual = sum(known) / max(1, len(known))
         return [0, *(0 if step is None else 6 * (step - usual) for step in steps), 0]
 
-    _ARRAYS = "codes", "openings", "gained", "tried"
+    _ARRAYS = "codes", "openings", "gained", "tried", "family", "leader"
 
     def state(self) -> dict[str, Any]:
-        return {"keys": self.keys} | {name: getattr(self, name) for name in self._ARRAYS}
+        arrays = {name: getattr(self, name) for name in self._ARRAYS}
+        return {"keys": self.keys, "families": self.families.state()} | arrays
 
     def restore(self, state: dict[str, Any]) -> None:
         self.keys = [[tuple(key) for key in keys] for keys in state["keys"]]
+        self.families.restore(state["families"])
         for name in self._ARRAYS:
             getattr(self, name)[:] = state[name]

@@ -15,14 +15,15 @@ import numpy as np
 from kissing.search.game.arena import FROM_THE_ROOT, Arena, Choice, News, source_rank
 from kissing.search.game.episode import Episode, Report
 from kissing.search.game.rules import Floats, Indices
-from kissing.search.game.seed_bank import PLACES
+from kissing.search.game.seed_bank import PLACES, Key
 from kissing.search.trained import ledger as book
 from kissing.search.trained.experience import Journal
 from kissing.search.trained.inputs import DIALS, KNOWN_OPENINGS
-from kissing.search.trained.ledger import NO_PARENT, SHELVES, Key, Ledger
+from kissing.search.trained.kin import Families
+from kissing.search.trained.ledger import NO_PARENT, SHELVES, Ledger
 from kissing.search.trained.weights import Singles, Weights
 
-_PROPOSALS, _DRAFTED, _FULL_RANK, _SPARED = 160, 6, 3.0, 0.05
+_PROPOSALS, _DRAFTED, _FULL_RANK, _SPARED = 224, 9, 3.0, 0.05
 _HOPE_MEMORY, _LEAST_WAIT = 30, 0.1
 _MAIN = SHELVES - 2
 _EYE = np.eye(SHELVES - 1)
@@ -43,7 +44,8 @@ class Plan:
     """The `dials` of an episode, and what its `Gate` needs.
 
     `floor` is the logarithm of the least rate that is played on. `pace` is the mean work of an
-    episode. `parent` is a rank and a place in the bank. `noted` asks for the sights.
+    episode. `parent` is a rank and a place in the bank, and has the `family` and the `origin`.
+    `noted` asks for the sights.
     """
 
     dials: Mapping[str, float]
@@ -51,7 +53,9 @@ class Plan:
     floor: float
     pace: float
     records: Mapping[int, int]
+    families: Families
     parent: tuple[int, Key] | None
+    family: int
     origin: int
     noted: bool
 
@@ -80,7 +84,7 @@ class Planner:
         self.names = list(odds)
         self.era = self.played = 0
         self.pace = self.hope = 0.0
-        self._ledger = Ledger(arena.dimension, arena.space.rules.copies, len(odds))
+        self._ledger = Ledger(arena.space.rules, len(odds))
         self._known = np.array([[name == known for known in KNOWN_OPENINGS] for name in odds])
         self._dials = np.array([[n in d.openings or not d.openings for d in DIALS] for n in odds])
         self._turned = [[(i, DIALS[i].name) for i in np.flatnonzero(row)] for row in self._dials]
@@ -99,7 +103,7 @@ class Planner:
     def ledger(self, arena: Arena) -> Ledger:
         if self.era != arena.era:
             self.era, self._queue = arena.era, []
-            self._ledger = Ledger(arena.dimension, arena.space.rules.copies, len(self.names))
+            self._ledger = Ledger(arena.space.rules, len(self.names))
             self.follow(arena)
         return self._ledger
 
@@ -130,7 +134,9 @@ class Planner:
             draft.usual + math.log(bar) if bar else -math.inf,
             self.pace,
             {ledger.lowest + shelf: keys[0][0] for shelf, keys in enumerate(ledger.keys) if keys},
+            ledger.families,
             draft.parent,
+            int(ledger.family[row]),
             int(ledger.codes[row, book.ORIGIN]),
             self.journal is not None,
         )
@@ -213,18 +219,21 @@ class Planner:
         record = np.log(means) * _SPREAD + _CENTRE
         dials = _SCALED[settings] * self._dials[openings]
         parts = self._known[openings], dials, ranks[aims], parent, record[openings]
-        return np.concatenate(parts, axis=1, dtype=np.float32).clip(-4, 4)
+        return np.concatenate([*parts, ledger.kin(parents)], axis=1, dtype=np.float32).clip(-4, 4)
 
     def absorb(self, arena: Arena, episode: Episode, report: Report, news: list[News]) -> None:
         ledger, plan = self.ledger(arena), episode.plan
         self.pace += (report.work - self.pace) / min(self.played + 1, 100)
+        leads = [
+            item.code.rank >= ledger.lowest and ledger.families.enter(item.code) for item in news
+        ]
         if plan is not None:
             parent = ledger.row(*plan.parent) if plan.parent else None
             outcome = _outcome(ledger.lowest, plan, report, news)
             ledger.settle(self.names.index(episode.opening), parent, outcome)
             if self.journal is not None:
-                self.journal.note(self.played, arena, plan, report, news)
-        if any(item.record and item.code.rank > ledger.lowest for item in news):
+                self.journal.note(self.played, arena, plan, report, news, leads)
+        if any(item.record and item.code.rank > ledger.lowest + 1 for item in news):
             self._queue = []
         for item in news:
             ledger.enter(arena.bank, item, arena.age, self.played)
@@ -244,6 +253,9 @@ class Planner:
     def restore(self, state: dict[str, Any]) -> None:
         self.era, self.played = int(state["era"]), int(state["played"])
         self.pace, self.hope = float(state["pace"]), float(state["hope"])
+        if "families" not in state["ledger"]:  # It is from before them, and is made anew.
+            self.era = 0
+            return
         self._ledger.restore(state["ledger"])
         self._queue = [
             _Draft(opening, aim, parent and (parent[0], tuple(parent[1])), *rest)

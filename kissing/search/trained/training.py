@@ -10,7 +10,7 @@ import math
 import os
 import time
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,25 +26,29 @@ from kissing.search.game.strategy import Game, GameSearch
 from kissing.search.trained.coach import Coach, require_torch
 from kissing.search.trained.experience import Experience, Samples, joined, samples
 from kissing.search.trained.games import training_games
-from kissing.search.trained.weights import Weights, load_weights
+from kissing.search.trained.weights import Policy, Weights, load_weights
 
 DEFAULT_SECONDS, BOUT = 3600.0, 8.0
 _FIRST_FIT, _GROWTH, _LONGEST_GAP, _MOST_ROWS = 5000, 0.5, 100_000, 3_000_000
-_THINNING, _MOST_TRUST, _OPEN_ENDED = 4, 20, 0.15
+_THINNING, _MOST_TRUST, _OPEN_ENDED = 6, 20, 0.08
 
 
 class Bout(NamedTuple):
-    """Play game number `game` until its size is `goal`, or `work` microseconds are counted."""
+    """Play game number `game` until its size is `goal`, or `work` microseconds are counted.
+
+    Each bout has a `policy` of its own, which varies the episodes and lets policies be compared.
+    """
 
     game: int
     problem: Problem
     goal: float
     work: float
-    boldness: float
+    policy: Policy
 
 
 class Played(NamedTuple):
     size: int
+    work: float
     experience: list[Experience]
     cpu_seconds: float
 
@@ -54,17 +58,15 @@ class BoutPlayer:
     weights: Weights
 
     def __call__(self, bout: Bout) -> Played:
-        began, policy = time.process_time(), self.weights.policy
-        sharpness, caution = bout.boldness * policy.sharpness, bout.boldness * policy.caution
-        policy = replace(policy, sharpness=sharpness, caution=caution)
-        game = Game(corrector="trained", subsets=False)
-        coach = Coach(game.settings, bout.problem.seed, replace(self.weights, policy=policy))
+        began, game = time.process_time(), Game(corrector="trained", subsets=False)
+        coach = Coach(game.settings, bout.problem.seed, replace(self.weights, policy=bout.policy))
         search, random = GameSearch(game, bout.problem, coach), np.random.default_rng(coach.seed)
-        size = 0
-        while size < bout.goal and sum(arena.work for arena in search.arenas) < bout.work:
+        size = work = 0
+        while size < bout.goal and work < bout.work:
             task = search.task(random)
             size = max(size, search.absorb(task, search.player()(task), math.inf).size)
-        return Played(size, coach.experience(), time.process_time() - began)
+            work = sum(arena.work for arena in search.arenas)
+        return Played(size, work, coach.experience(), time.process_time() - began)
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ def train(
     bout: float = BOUT,
     **options: Any,
 ) -> TrainingResult:
-    """Train a Corrector on `games`, by default 43 of ours, from nothing or on from `weights`.
+    """Train a Corrector on `games`, by default ours, from nothing or on from `weights`.
 
     `options` are the fields of `RunOptions`, whose `episodes` here count bouts. A bout does at
     most about `bout` seconds of work. With `out`, the weights are left in `out/weights.json`.
@@ -158,7 +160,8 @@ class Training(Job):
             setattr(self, name, type(getattr(self, name))(state[name]))
         for number in range(self.bouts):
             if (path := self._file(number)) is not None and path.exists():
-                self._keep(number, read_checkpoint(path)["arenas"])
+                stored = read_checkpoint(path)
+                self._keep(number, stored["arenas"], stored.get("goal", 0))
 
     def begin(self) -> None:
         self._save()
@@ -167,9 +170,9 @@ class Training(Job):
         folder = self.run.folder
         return None if folder is None else folder.path / "experience" / f"{number:06}.npz"
 
-    def _keep(self, number: int, experience: list[Experience]) -> None:
+    def _keep(self, number: int, experience: list[Experience], goal: int) -> None:
         random = np.random.default_rng([self.seed, number, 1])
-        parts = [samples(part, _THINNING, random) for part in experience]
+        parts = [samples(part, _THINNING, random, goal) for part in experience]
         self._samples += parts
         self._unseen += parts if number >= self.fitted_bouts else []
         while sum(len(part.counts) for part in self._samples[1:]) > _MOST_ROWS:
@@ -188,19 +191,24 @@ class Training(Job):
             game.dimension, game.max_cosine, game.cosines, None, int(random.integers(1 << 31))
         )
         work = 1e6 * self.bout * (1 if goal else 0.5)
-        open_ended = not goal or random.random() < _OPEN_ENDED
-        return Bout(number, problem, math.inf if open_ended else goal, work, random.uniform(0.5, 1))
+        open_ended = not goal or random.random() < max(_OPEN_ENDED, 1 / (1 + turn))
+        mix = tuple(random.dirichlet((3, 2, 1)).round(2).tolist())
+        sharpness, caution = random.uniform((1, 0.1), (4, 1)).round(2).tolist()
+        policy = Policy(mix, sharpness, caution, despair=0)
+        return Bout(number, problem, math.inf if open_ended else goal, work, policy)
 
     def absorb(self, task: Bout, result: Played) -> Mapping[str, float]:
-        self.goals[task.game] = max(self.goals[task.game], result.size)
+        goal = self.goals[task.game] = max(self.goals[task.game], result.size)
         if (path := self._file(self.bouts)) is not None:
             make_folder(path.parent)
-            write_checkpoint(path, {"game": task.game, "arenas": result.experience})
-        self._keep(self.bouts, result.experience)
+            facts = {"game": task.game, "goal": goal, "policy": asdict(task.policy)}
+            write_checkpoint(path, facts | {"arenas": result.experience})
+        self._keep(self.bouts, result.experience, goal)
         self.bouts, self.cpu_seconds = self.bouts + 1, self.cpu_seconds + result.cpu_seconds
         dropped = [flag for part in result.experience for flag in part["episodes"][:, 4]]
         self.episodes += len(dropped)
         metrics = {"game": task.game, "cpu_seconds": round(self.cpu_seconds, 2)}
+        metrics |= {"size": result.size, "work": round(result.work / 1e6, 2)}
         metrics["dropped"] = round(sum(dropped) / max(1, len(dropped)), 3)
         gap = min(max(_FIRST_FIT, _GROWTH * self.fitted), _LONGEST_GAP)
         return metrics | (self._fit() if self.episodes >= self.fitted + gap else {})

@@ -58,7 +58,7 @@ class Weights:
     history: tuple[Mapping[str, Any], ...] = field(default_factory=tuple)
 
     @staticmethod
-    def untrained(seed: int = 0, widths: tuple[int, ...] = (64, 32)) -> Weights:
+    def untrained(seed: int = 0, widths: tuple[int, ...] = (96, 32)) -> Weights:
         """Random but for a last layer of zeros: it favours no plan, and drops no episode."""
         random, sizes = np.random.default_rng(seed), (len(PLAN) + len(SIGHT), *widths)
         matrices = [random.normal(size=shape) / math.sqrt(shape[0]) for shape in pairwise(sizes)]
@@ -113,11 +113,12 @@ class Weights:
             raise InputError(f"{source} has the format version {version!r:.20}, not {VERSION}")
         if content.get("sha256") != _checksum({k: v for k, v in content.items() if k != "sha256"}):
             raise InputError(f"{source} is damaged: its checksum does not match")
-        for key, names in _NAMES.items():
-            if content.get(key) != names:
-                raise InputError(f"{source} is for another network: its {key} are not ours")
+        if (known := _known_inputs(content.get("inputs"))) is None:
+            raise InputError(f"{source} is for another network: its inputs are not ours")
+        if content.get("outputs") != _NAMES["outputs"]:
+            raise InputError(f"{source} is for another network: its outputs are not ours")
         try:
-            parts = _layers(content["layers"]), _policy(content["policy"])
+            parts = _layers(content["layers"], known), _policy(content["policy"])
             return Weights(*parts, _history(content["history"]))
         except (KeyError, TypeError, ValueError, OverflowError) as error:
             raise InputError(f"{source} is damaged ({error!r:.120})") from None
@@ -161,14 +162,28 @@ def _decoded(text: str, *shape: int) -> Singles:
     return array.astype(np.float32)
 
 
-def _layers(tables: Any) -> tuple[tuple[Singles, Singles], ...]:
-    widths = [len(PLAN) + len(SIGHT), *(table["width"] for table in tables)]
+def _known_inputs(names: Any) -> list[int] | None:
+    """The places of the names among our inputs, if they are the first of `PLAN` and of `SIGHT`."""
+    if not isinstance(names, list) or SIGHT[0] not in names:
+        return None
+    planned = names.index(SIGHT[0])
+    seen = len(names) - planned
+    if names != [*PLAN[:planned], *SIGHT[:seen]]:
+        return None
+    return [*range(planned), *range(len(PLAN), len(PLAN) + seen)]
+
+
+def _layers(tables: Any, known: list[int]) -> tuple[tuple[Singles, Singles], ...]:
+    widths = [len(known), *(table["width"] for table in tables)]
     if widths[-1] != len(OUTPUTS) or min(widths) < 1 or len(tables) > 6:
         raise ValueError(f"the layers have the widths {widths}")
-    return tuple(
+    (first, bias), *rest = (
         (_decoded(table["matrix"], rows, width), _decoded(table["bias"], width))
         for table, (rows, width) in zip(tables, pairwise(widths), strict=True)
     )
+    matrix = np.zeros((len(PLAN) + len(SIGHT), widths[1]), np.float32)
+    matrix[known] = first
+    return (matrix, bias), *rest
 
 
 def _policy(table: Any) -> Policy:

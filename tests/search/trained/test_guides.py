@@ -9,14 +9,18 @@ import pytest
 
 from kissing import InputError, Problem
 from kissing.constructions import root_system
+from kissing.exact import number
 from kissing.search import Game, RunFolder, load_weights
 from kissing.search.game import openings, settings
 from kissing.search.game.arena import News
 from kissing.search.game.episode import Found, Report
+from kissing.search.game.rules import Rules
 from kissing.search.game.strategy import GameSearch
 from kissing.search.trained.coach import Coach
 from kissing.search.trained.experience import rewards, samples
+from kissing.search.trained.gate import Gate
 from kissing.search.trained.inputs import KNOWN_OPENINGS, OUTPUTS, PLAN, SIGHT
+from kissing.search.trained.kin import Families
 from kissing.search.trained.weights import Policy, Weights
 
 THIRDS = Problem(8, cosines=["-1", "-1/3", "0", "1/3"])
@@ -26,8 +30,8 @@ ON = {"stop_at_bound": False, "keep": 1}
 def play(game, episodes, weights=None, problem=THIRDS):
     search = GameSearch(game, problem, weights and Coach(game.settings, 0, weights))
     played = []
-    for number in range(episodes):
-        task = search.task(np.random.default_rng(number))
+    for seed in range(episodes):
+        task = search.task(np.random.default_rng(seed))
         played.append((task, search.player()(task)))
         search.absorb(*played[-1], np.inf)
     return search, played
@@ -63,12 +67,78 @@ def test_a_dial_decides_which_rows_are_kept():
 
 
 def test_a_hopeless_episode_is_dropped_before_its_fill_but_for_a_few():
-    _, played = play(Game(corrector="trained"), 40, liking(pool=-30))
+    _, played = play(Game(corrector="trained"), 40, liking(work_so_far=60))  # Early is hopeless.
     reports = [report for task, report in played if task.plan]
     dropped = [report for report in reports if report.dropped]
     assert len(dropped) > 0.8 * len(reports) and all(r.final is None for r in dropped)
     _, played = play(Game(corrector="trained"), 20, Weights.untrained())
     assert not any(report.dropped for _, report in played)
+
+
+def test_the_network_chooses_the_height_of_a_core_row():
+    from kissing.search.game.filler import Filler
+
+    search, played = play(Game(corrector="trained"), 6, Weights.untrained())
+    arena, task = search.arenas[0], played[-1][0]
+    task = replace(task, plan=replace(task.plan, floor=-np.inf))
+    parent = arena.space.unpack(arena.bank.draw(7, np.random.default_rng(0)).packed)
+    heights = []
+    for slope in (-30, 30):
+        filler = Filler(arena.space, arena.settings, np.random.default_rng(0))
+        offered, filler.watch = filler.raisers(parent)[1], Gate(liking(row_height=slope), task)
+        heights.append(filler.raise_densely(parent).core[-1, -1] ** 2)
+    assert heights == pytest.approx([offered.min(), offered.max()]) and heights[0] < heights[1]
+
+
+def test_the_gate_sees_the_family_of_the_code_that_results():
+    _, played = play(Game(corrector="trained"), 40, Weights.untrained())
+    column, checked = 2 + SIGHT.index("family of the parent"), set()
+    for task, report in played:
+        if task.plan and task.plan.parent and report.final:
+            same = (report.final.rank, report.final.family) == (
+                task.plan.parent[0],
+                task.plan.family,
+            )
+            assert report.sights[-1, column] == same
+            checked.add(same)
+    assert checked == {False, True}
+
+
+def test_a_family_is_remembered_beside_the_record():
+    families = Families(Rules(8, *[(number("-1/3"), number("1/3"))] * 2, number("1/3")))
+    codes = [Found(np.zeros(1), 8, size, 0, "", family=14) for size in (30, 50, 40, 40)]
+    assert [families.enter(code) for code in codes] == [True, True, False, False]
+    expected = np.log([5, 3]) / 2, [2 * 0.5**3, 2 * 0.4**2, np.log(7) / 2]
+    assert families.inputs(8, 14, 100) == pytest.approx(np.concatenate(expected))
+    assert families.inputs(7, 14, 100)[:4] == families.inputs(8, 2, 100)[:4] == (0, 0, 0, 0)
+    for family in range(100, 2000):
+        families.enter(replace(codes[0], family=family))
+    assert len(families.state()) <= 400 and families.inputs(8, 14, 100)[0] == expected[0][0]
+
+
+def test_the_ledger_follows_a_shelf_that_loses_a_code_to_a_known_one():
+    search, _ = play(Game(corrector="trained"), 0)
+    arena, ledger = search.arenas[0], search.arenas[0].guide.ledger(search.arenas[0])
+
+    def deposit(size, family, room=0):
+        code = Found(np.zeros(1), 8, size, 1.0, "", room, family)
+        ledger.enter(arena.bank, arena._deposit(code), 0, 0)
+        assert set(ledger.keys[8 - ledger.lowest]) == set(arena.bank.shelves[8])
+
+    for size in range(1000, 969, -1):
+        deposit(size, 1)
+    deposit(900, 1, room=5)  # Only its place as the roomiest is kept,
+    deposit(900, 2)  # until it comes again from another family.
+
+
+def test_a_run_from_before_the_families_resumes():
+    search, _ = play(Game(corrector="trained"), 10)
+    state = search.state()
+    ledger = state["arenas"][0]["guide"]["ledger"]
+    del ledger["families"], ledger["family"]
+    ledger["codes"] = ledger["codes"][:, 2:]
+    search.restore(state)
+    assert search.task(np.random.default_rng(0)).plan is not None
 
 
 def test_an_opening_that_training_never_saw_is_played(monkeypatch):
@@ -97,7 +167,7 @@ def test_the_bandit_turns_to_the_opening_that_gains_most_for_its_work():
 
 @pytest.mark.parametrize("corrector", [pytest.param("bandit", marks=pytest.mark.slow), "trained"])
 def test_a_run_resumes_exactly(tmp_path, corrector):
-    game = Game(corrector=corrector, restart_after=12)
+    game = Game(corrector=corrector, restart_after=4)
     game.run(THIRDS, episodes=45, out=tmp_path / "a", **ON)
     game.run(THIRDS, episodes=21, out=tmp_path / "b", **ON)
     game.run(THIRDS, episodes=45, out=tmp_path / "b", resume=True, **ON)
@@ -167,6 +237,7 @@ def test_ancestors_share_a_record_and_a_stage_sees_only_what_is_still_at_stake()
     targets = samples(experience, 1, np.random.default_rng(0)).targets
     assert np.allclose(targets[:, 0], [0.8, 0, 1, 0.8, 0])
     assert np.allclose(targets[:, -1], [4, 4, 4, 3, 1], atol=0.05)
+    assert np.allclose(rewards(experience, goal=240)[:, 0], [0.28, 0, 0.35], atol=1e-3)
 
 
 @pytest.mark.slow

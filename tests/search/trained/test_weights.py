@@ -1,5 +1,6 @@
 """The network in numpy, and its file."""
 
+import base64
 import hashlib
 import json
 from dataclasses import replace
@@ -70,6 +71,15 @@ def test_a_file_of_version_1_opens_and_plays():
     assert Game(weights=path).run(problem, episodes=8, stop_at_bound=False).best.size == 40
 
 
+def test_inputs_that_a_file_does_not_know_have_no_effect():
+    path = Path(__file__).parent / "data" / "version-1.json"
+    content, matrix = json.loads(path.read_text()), load_weights(path).layers[0][0]
+    stored = np.frombuffer(base64.b64decode(content["layers"][0]["matrix"]), "<f4").reshape(-1, 2)
+    known = np.isin(PLAN + SIGHT, content["inputs"]) & (np.array(PLAN + SIGHT) != "core")
+    known[PLAN.index("core")] = True  # The opening, not the stage of that name.
+    assert (matrix[known] == stored).all() and not known.all() and not matrix[~known].any()
+
+
 def flipped(content):
     layer = content["layers"][0]
     layer["matrix"] = layer["matrix"][:9] + "AB"[layer["matrix"][9] == "A"] + layer["matrix"][10:]
@@ -95,6 +105,10 @@ def with_nan(_):
         (flipped, "checksum"),
         (lambda c: json.dumps(c | {"history": []}).encode(), "checksum"),
         (lambda c: signed(c | {"inputs": c["inputs"][::-1]}), "another network"),
+        (lambda c: signed(c | {"inputs": [*c["inputs"], "luck"]}), "another network"),
+        (lambda c: signed(c | {"inputs": c["inputs"][1:]}), "another network"),
+        (lambda c: signed(c | {"inputs": c["inputs"][:-1]}), "damaged"),
+        (lambda c: signed(c | {"outputs": None}), "another network"),
         (lambda c: signed(c | {"layers": c["layers"][:-1]}), "widths"),
         (lambda c: signed(c | {"layers": c["layers"][1:]}), "damaged"),
         (lambda c: signed(c | {"layers": 3}), "damaged"),
