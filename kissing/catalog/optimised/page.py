@@ -15,7 +15,7 @@ _TOP = """# Optimised codes
 With the catalogue, these {listed} codes beat Henry Cohn's table of spherical codes
 (spherical-codes.org, as of {date}) by {margin} or more at {beaten} of its {pairs} pairs of a
 dimension and a size. That counts the deletion of points, and embedding in a higher dimension. The
-live table changes daily. The campaign has had {minutes:.0f} CPU-minutes, for {hops} hops.
+live table changes daily. The campaign has had {hours:.1f} CPU-hours, for {hops} hops.
 
 `kissing build NAME` rebuilds a code from its recipe and verifies its claim exactly.
 [The campaign](campaign.md) explains the recipes, and how to go on.
@@ -37,7 +37,7 @@ def optimised_page(library: Library) -> str:
         seed = library.seeds[recipe]
         if published - Fraction(claim) >= MARGIN:  # A newer table may have caught up.
             rows.append((seed.dimension, seed.size, claim, float(Fraction(claim)), published))
-    figures = {"beaten": sum(notes["beaten"].values()), "minutes": notes["cpu_seconds"] / 60}
+    figures = {"beaten": sum(notes["beaten"].values()), "hours": notes["cpu_seconds"] / 3600}
     return _TOP.format_map(notes | figures | {"listed": len(rows), "margin": MARGIN}) + "".join(
         f"| `{code_name(dimension, size, claim)}` | {dimension} | {size} | {ours:.5f} "
         f"| {published:.5f} | {published - ours:.4f} |\n"
