@@ -26,7 +26,8 @@ def volume(rules: Rules, core: Floats) -> float:
     A further core row at the squared height h multiplies it by `h * rules.fineness`.
     """
     step = rules.grid[0] if rules.grid else 1
-    return step * float(np.linalg.det(rules.fineness * (core @ core.T)))
+    with np.errstate(over="ignore"):
+        return step * float(np.linalg.det(rules.fineness * (core @ core.T)))
 
 
 def family(rules: Rules, volume: float) -> int:

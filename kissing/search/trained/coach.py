@@ -81,7 +81,8 @@ class Coach:
         self._planners = []
         if state is None or self._first is None:
             return
-        if self.settings.weights is not None and self._first != state["first"]:
-            raise InputError(f"the run began with other weights than {self.settings.weights}")
         self.weights = Weights.from_json(state["weights"], "the checkpoint")
+        known = state["first"], self.weights.checksum  # The checksum changes as inputs are added.
+        if self.settings.weights is not None and self._first not in known:
+            raise InputError(f"the run began with other weights than {self.settings.weights}")
         self._first, self._refits = state["first"], int(state["refits"])

@@ -53,6 +53,8 @@ HELD_OUT = {
     "21d112": "-1/3 1/9",
     "22d100": "-4/11 1/11",
     "16d288": "-1 -1/4 0 1/4",
+    "22d1024": "-5/11 -1/11 3/11",
+    "22d2025": "-4/11 -1/44 7/22",
 }
 """Dimension, known size and cosines. A game also plays the rank above its dimension, so the
 training games with these cosines stay two dimensions below."""

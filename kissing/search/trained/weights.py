@@ -39,10 +39,10 @@ class Policy:
     The first era ends once it expects less worth than `despair` from lasting as long again.
     """
 
-    mix: tuple[float, ...] = (0.5, 0.4, 0.1)
-    sharpness: float = 2.5
-    caution: float = 0.5
-    despair: float = 1.5
+    mix: tuple[float, ...] = (0.65, 0.25, 0.1)
+    sharpness: float = 3.0
+    caution: float = 0.6
+    despair: float = 0.4
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,6 +44,8 @@ def test_what_cannot_be_read_has_no_family():
     assert filler.rules.grid is None and summarise(filler.space, position).family == UNKNOWN
     rules = random_core(SETS[0], 2, 0)[0].rules
     assert [family(rules, size) for size in (12.0, 12.4, 0.0, 1e15)] == [3, *[UNKNOWN] * 3]
+    with np.errstate(all="raise"):
+        assert family(rules, volume(rules, np.eye(700))) == UNKNOWN
 
 
 @pytest.mark.parametrize("varied", [False, True])
