@@ -168,9 +168,10 @@ def test_the_bandit_turns_to_the_opening_that_gains_most_for_its_work():
 @pytest.mark.parametrize("corrector", [pytest.param("bandit", marks=pytest.mark.slow), "trained"])
 def test_a_run_resumes_exactly(tmp_path, corrector):
     game = Game(corrector=corrector, restart_after=4)
-    game.run(THIRDS, episodes=45, out=tmp_path / "a", **ON)
+    game.run(THIRDS, episodes=120, out=tmp_path / "a", **ON)
     game.run(THIRDS, episodes=21, out=tmp_path / "b", **ON)
-    game.run(THIRDS, episodes=45, out=tmp_path / "b", resume=True, **ON)
+    for episodes in (90, 120):
+        game.run(THIRDS, episodes=episodes, out=tmp_path / "b", resume=True, **ON)
     whole, resumed = (RunFolder(tmp_path / f).checkpoint()["search"]["arenas"][0] for f in "ab")
     assert whole["work"] == resumed["work"] > 0 and whole["era"] > 1
 
