@@ -75,23 +75,13 @@ class Rules:
     @cached_property
     def progression(self) -> tuple[int, int, int] | None:
         """Whole (first, step, scale), if each cosine is (first + k step) / scale for a whole k."""
-        if self.rest is None or not all(c.is_rational for c in (*self.core, *self.rest)):
-            return None
-        fractions = [cosine.to_fraction() for cosine in (*self.core, *self.rest)]
-        scale = math.lcm(*(fraction.denominator for fraction in fractions))
-        wholes = [int(fraction * scale) for fraction in fractions]
-        step = math.gcd(*(whole - wholes[0] for whole in wholes))
-        return (wholes[0], step, scale) if step and scale <= 100 * step and scale < 10**5 else None
+        return None if self.rest is None else _progression((*self.core, *self.rest))
 
     @cached_property
     def grid(self) -> tuple[int, int] | None:
         """Whole (step, scale), if the `entries` are multiples of 1 / scale, whole steps apart."""
-        if not self.core or not all(cosine.is_rational for cosine in self.core):
-            return None
-        fractions = [cosine.to_fraction() for cosine in self.core]
-        scale = math.lcm(*(fraction.denominator for fraction in fractions))
-        step = math.gcd(*(int((1 - fraction) * scale) for fraction in fractions))
-        return (step, scale) if step and scale <= 100 * step and scale < 10**5 else None
+        found = _progression(self.entries)
+        return None if found is None else found[1:]
 
     @cached_property
     def fineness(self) -> float:
@@ -133,6 +123,16 @@ def within(products: Floats, windows: Floats) -> NDArray[np.bool_]:
         low, high = centre - radius - TOLERANCE, centre + radius + TOLERANCE
         inside |= (products > low) & (products < high)
     return inside
+
+
+def _progression(cosines: tuple[Number, ...]) -> tuple[int, int, int] | None:
+    if not all(cosine.is_rational for cosine in cosines):
+        return None
+    fractions = [cosine.to_fraction() for cosine in cosines]
+    scale = math.lcm(*(fraction.denominator for fraction in fractions))
+    wholes = [int(fraction * scale) for fraction in fractions]
+    step = math.gcd(*(whole - wholes[0] for whole in wholes))
+    return (wholes[0], step, scale) if step and scale <= 100 * step and scale < 10**5 else None
 
 
 def _symmetric(cosines: tuple[Number, ...]) -> tuple[Number, ...]:

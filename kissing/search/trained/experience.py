@@ -111,7 +111,7 @@ def rewards(experience: Experience, goal: int = 0) -> Singles:
         if lineage[row] and (parent := made.get(key)) is not None:
             lineage[parent] = max(lineage[parent], _INHERITED * lineage[row])
     played = rank >= -RANKS_BELOW
-    rival = leads * np.exp(np.minimum(size / np.maximum(before, 1) - 1, 0) / _NEAR_THE_RECORD)
+    rival = leads * novelty(size, before, _NEAR_THE_RECORD)
     records = np.maximum(gain, _ROOMIER * record)
     novelties = np.maximum(novel * novelty(size, before), rival)
     return np.column_stack([lineage, played * records, played * novelties]).astype(np.float32)

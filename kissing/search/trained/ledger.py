@@ -29,9 +29,9 @@ _MEMORY, _NEARNESS = 0.98, 0.03
 _PREFERENCE, _AMONG_FAMILIES = 25, 5  # Powers of a size beside its family's best, and the record.
 
 
-def novelty(size: Any, before: Any) -> Any:
-    """The reward for a code that is new to the bank: 1 at the record, and a third 3% below it."""
-    return np.exp(np.minimum(size / np.maximum(before, 1) - 1, 0) / _NEARNESS)
+def novelty(size: Any, before: Any, nearness: float = _NEARNESS) -> Any:
+    """The reward for a code new to the bank: 1 at the record, a third `nearness` below."""
+    return np.exp(np.minimum(size / np.maximum(before, 1) - 1, 0) / nearness)
 
 
 class Ledger:
