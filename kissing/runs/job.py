@@ -162,7 +162,8 @@ class Run:
 
     `stopped` is `done`, `episodes`, `time`, `interrupt` or the job's own word. `seconds`, the
     `finished` episodes, the `lost` ones whose worker died, and the `rows` of metrics add up over
-    resumed runs. `began` and `deadline` are `time.monotonic` values.
+    resumed runs. `began` and `deadline` are `time.monotonic` values. `capacity` tasks can be in
+    play at once.
     """
 
     interrupted: Event
@@ -173,7 +174,7 @@ class Run:
         self.began = time.monotonic()
         self.deadline = min(deadline_after(seconds), options.deadline)
         self.stopped = ""
-        self.issued = self.finished = self.lost = 0
+        self.issued = self.finished = self.lost = self.capacity = 0
         self.rows: list[dict[str, Any]] = []
         self._earlier_seconds = 0.0
 
@@ -215,7 +216,8 @@ class Run:
         next_checkpoint = time.monotonic() + _CHECKPOINT_SECONDS
         while not (stopped := self._reason_to_stop()):
             self.job.tend()
-            while playing < workers.capacity and self.finished + playing < most:
+            self.capacity = workers.capacity
+            while playing < self.capacity and self.finished + playing < most:
                 if (task := self.job.task(np.random.default_rng([self.seed, self.issued]))) is None:
                     break
                 workers.submit(self.job.player(), task)

@@ -30,7 +30,7 @@ from kissing.search.trained.weights import Policy, Weights, load_weights
 
 DEFAULT_SECONDS, BOUT = 3600.0, 8.0
 _FIRST_FIT, _GROWTH, _LONGEST_GAP, _MOST_ROWS = 5000, 0.5, 100_000, 3_000_000
-_THINNING, _MOST_TRUST, _OPEN_ENDED = 6, 20, 0.08
+_THINNING, _MOST_TRUST, _OPEN_ENDED, _LAG = 6, 20, 0.08, 12
 
 
 class Bout(NamedTuple):
@@ -39,6 +39,7 @@ class Bout(NamedTuple):
     Each bout has a `policy` of its own, which varies the episodes and lets policies be compared.
     """
 
+    number: int
     game: int
     problem: Problem
     goal: float
@@ -114,6 +115,9 @@ class Training(Job):
     """The games take turns. A bout ends at its game's best size so far, so hard games get the time.
 
     Earlier weights count for as much as the episodes that they were trained on.
+
+    Bouts are taken in as they were issued, and each is played with the goals and the weights of a
+    fixed number of bouts before. So it does not matter which worker is the faster.
     """
 
     name, objective = "train", "episodes played"
@@ -138,7 +142,7 @@ class Training(Job):
         self.cpu_seconds, self.fit_seconds = 0.0, 0.0
         self._samples: list[Samples] = []
         self._unseen: list[Samples] = []
-        self._player = BoutPlayer(self.weights)
+        self._early: dict[int, tuple[Bout, Played] | None] = {}
 
     def configuration(self) -> dict[str, dict[str, Any]]:
         problem = {"games": list(map(game_name, self.games)), "seed": self.seed}
@@ -155,7 +159,6 @@ class Training(Job):
         if self._given and start.checksum != self.start.checksum:
             raise InputError("the run began with other weights")
         self.start, self.weights = start, Weights.from_json(state["weights"], "the checkpoint")
-        self._player = BoutPlayer(self.weights)
         for name in self._COUNTS:
             setattr(self, name, type(getattr(self, name))(state[name]))
         for number in range(self.bouts):
@@ -164,6 +167,9 @@ class Training(Job):
                 self._keep(number, stored["arenas"], stored.get("goal", 0))
 
     def begin(self) -> None:
+        self._player = BoutPlayer(self.weights)
+        self._due = self._first = self.run.issued
+        self._stands = {self._due: (self.weights, tuple(self.goals))}
         self._save()
 
     def _file(self, number: int) -> Path | None:
@@ -181,12 +187,19 @@ class Training(Job):
     def player(self) -> BoutPlayer:
         return self._player
 
-    def task(self, random: np.random.Generator) -> Bout:
+    def task(self, random: np.random.Generator) -> Bout | None:
+        self._first = max(self._first, self.run.issued - _LAG * (self.run.capacity - 1))
+        if self._first > self._due:
+            return None
+        self._stands = {n: stand for n, stand in self._stands.items() if n >= self._first}
+        weights, goals = self._stands[self._first]
+        if weights is not self._player.weights:
+            self._player = BoutPlayer(weights)
         turn, place = divmod(self.run.issued, len(self.games))
         number = int(
             np.random.default_rng([self.seed, turn, 2]).permutation(len(self.games))[place]
         )
-        game, goal = self.games[number], self.goals[number]
+        game, goal = self.games[number], goals[number]
         problem = Problem(
             game.dimension, game.max_cosine, game.cosines, None, int(random.integers(1 << 31))
         )
@@ -195,9 +208,34 @@ class Training(Job):
         mix = tuple(random.dirichlet((3, 2, 1)).round(2).tolist())
         sharpness, caution = random.uniform((1, 0.1), (4, 1)).round(2).tolist()
         policy = Policy(mix, sharpness, caution, despair=0)
-        return Bout(number, problem, math.inf if open_ended else goal, work, policy)
+        until = math.inf if open_ended else goal
+        return Bout(self.run.issued, number, problem, until, work, policy)
 
     def absorb(self, task: Bout, result: Played) -> Mapping[str, float]:
+        self._early[task.number] = task, result
+        fitted = self._catch_up()
+        dropped = np.concatenate([[], *(part["episodes"][:, 4] for part in result.experience)])
+        metrics = {"game": task.game, "cpu_seconds": round(self.cpu_seconds, 2)}
+        metrics |= {"size": result.size, "work": round(result.work / 1e6, 2)}
+        return metrics | {"dropped": round(dropped.sum() / max(1, len(dropped)), 3)} | fitted
+
+    def lose(self, task: Bout) -> None:
+        self._early[task.number] = None
+        self._catch_up()
+
+    def _catch_up(self) -> dict[str, float]:
+        """Take in the bouts whose turn has come, and return the metrics of any fit."""
+        metrics: dict[str, float] = {}
+        while self._due in self._early:
+            if (played := self._early.pop(self._due)) is not None:
+                self._enter(*played)
+                gap = min(max(_FIRST_FIT, _GROWTH * self.fitted), _LONGEST_GAP)
+                metrics |= self._fit() if self.episodes >= self.fitted + gap else {}
+            self._due += 1
+            self._stands[self._due] = self.weights, tuple(self.goals)
+        return metrics
+
+    def _enter(self, task: Bout, result: Played) -> None:
         goal = self.goals[task.game] = max(self.goals[task.game], result.size)
         if (path := self._file(self.bouts)) is not None:
             make_folder(path.parent)
@@ -205,13 +243,7 @@ class Training(Job):
             write_checkpoint(path, facts | {"arenas": result.experience})
         self._keep(self.bouts, result.experience, goal)
         self.bouts, self.cpu_seconds = self.bouts + 1, self.cpu_seconds + result.cpu_seconds
-        dropped = [flag for part in result.experience for flag in part["episodes"][:, 4]]
-        self.episodes += len(dropped)
-        metrics = {"game": task.game, "cpu_seconds": round(self.cpu_seconds, 2)}
-        metrics |= {"size": result.size, "work": round(result.work / 1e6, 2)}
-        metrics["dropped"] = round(sum(dropped) / max(1, len(dropped)), 3)
-        gap = min(max(_FIRST_FIT, _GROWTH * self.fitted), _LONGEST_GAP)
-        return metrics | (self._fit() if self.episodes >= self.fitted + gap else {})
+        self.episodes += sum(len(part["episodes"]) for part in result.experience)
 
     def _fit(self) -> dict[str, float]:
         """The metrics judge the weights on the bouts that they have not been fitted to."""
@@ -227,7 +259,6 @@ class Training(Job):
         if fitted is not self.start:
             self.weights = replace(fitted, history=(*self.start.history, self._record()))
             self.fitted, self.fitted_bouts, self._unseen = self.episodes, self.bouts, []
-            self._player = BoutPlayer(self.weights)
             self._save()
         return metrics
 
@@ -253,5 +284,8 @@ class Training(Job):
         return "time" if left < min(5 + 2 * self.fit_seconds, whole / 2) else ""
 
     def finish(self) -> None:
+        for _, played in sorted(self._early.items()):
+            if played is not None:
+                self._enter(*played)
         if self.episodes > self.fitted and self._samples and not self.run.is_over():
             self._fit()

@@ -7,6 +7,8 @@ import pytest
 
 from kissing import InputError, Problem
 from kissing.cli.main import main
+from kissing.runs.job import Run
+from kissing.runs.workers import Finished
 from kissing.search import Game, RunFolder, load_weights, train
 from kissing.search.trained import coach, training
 from kissing.search.trained.experience import Samples
@@ -62,6 +64,40 @@ def test_training_resumes_to_the_same_weights_and_is_drawn(tmp_path, monkeypatch
     assert whole.weights.layers[-1][0].any()
     assert load_weights(tmp_path).checksum == resumed.weights.checksum
     assert any("explained" in axes.get_title() for axes in plot_learning(tmp_path).axes)
+
+
+@pytest.mark.parametrize("lost", [(), (3,)])
+def test_training_does_not_depend_on_which_worker_is_faster(monkeypatch, lost):
+    """Two workers, of which the earlier task always ends first, or always last."""
+
+    class Pair:
+        capacity = 2
+
+        def __init__(self, first):
+            self.first, self.playing = first, []
+
+        def submit(self, player, task):
+            self.playing.append((player, task))
+
+        def wait(self, seconds):
+            player, task = self.playing.pop(self.first)
+            ended.append(task.number)
+            return (
+                Finished(task, lost=True) if task.number in lost else Finished(task, player(task))
+            )
+
+        def close(self):
+            assert not self.playing
+
+    for name, value in (("_FIRST_FIT", 1), ("_GROWTH", 1), ("_LAG", 2)):
+        monkeypatch.setattr(training, name, value)
+    results, ended = [], []
+    for first in (0, -1):
+        monkeypatch.setattr(Run, "_workers", lambda run, first=first: Pair(first))
+        results.append(train(GAMES, episodes=7, bout=0.08, seed=3).weights)
+    assert ended[:7] == sorted(ended[7:]) != ended[7:]
+    assert results[0].to_json()["layers"] == results[1].to_json()["layers"]
+    assert results[0].episodes == results[1].episodes and results[0].layers[-1][0].any()
 
 
 @slow
