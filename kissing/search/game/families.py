@@ -8,11 +8,10 @@ its span. It is read off floats here, and only steers the search.
 from __future__ import annotations
 
 import math
-from functools import lru_cache
 
 import numpy as np
-from flint import fmpz
 
+from kissing.search.game.labels import factor_signature
 from kissing.search.game.rules import Floats, Rules
 
 UNKNOWN = 0
@@ -34,9 +33,4 @@ def family(rules: Rules, volume: float) -> int:
     """The squarefree part of a volume, or `UNKNOWN`."""
     if not rules.grid or not 0.5 < volume < _LARGEST_VOLUME or abs(volume - round(volume)) > 0.05:
         return UNKNOWN
-    return _squarefree(round(volume))
-
-
-@lru_cache(maxsize=1 << 14)
-def _squarefree(whole: int) -> int:
-    return math.prod(int(prime) for prime, exponent in fmpz(whole).factor() if exponent % 2)
+    return math.prod(factor_signature(round(volume)))

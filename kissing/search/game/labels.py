@@ -73,7 +73,7 @@ def _denominator(value: float) -> int:
 
 
 def _label(rows: list[list[int]], scale: int) -> AlgebraicLabel:
-    signatures = [_factor_signature(pivot) for pivot in congruence_pivots(rows, scale)]
+    signatures = [factor_signature(pivot) for pivot in congruence_pivots(rows, scale)]
     total = Counter(prime for signature in signatures for prime in signature)
     excesses = []
     for prime in sorted(total.keys() - {2}):
@@ -101,7 +101,7 @@ def congruence_pivots(rows: list[list[int]], scale: int = 1) -> list[Fraction]:
 
 
 @lru_cache(maxsize=4096)
-def _factor_signature(pivot: Fraction) -> frozenset[int]:
+def factor_signature(pivot: Fraction | int) -> frozenset[int]:
     """The primes of odd exponent. The others add nothing, as an odd square is 1 mod 8."""
     parts = fmpz(pivot.numerator).factor() + fmpz(pivot.denominator).factor()
     return frozenset(int(prime) for prime, exponent in parts if exponent % 2)
