@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+import shlex
 from dataclasses import replace
 from pathlib import Path
 
@@ -27,9 +28,12 @@ def signed(content):
 
 def test_the_shipped_weights_are_small_and_say_where_they_come_from():
     weights = load_weights()
-    assert SHIPPED.stat().st_size < 1e6 and weights.cpu_seconds > 0
-    assert weights.history[0]["command"].startswith("kissing train --seed")
-    assert weights.history[0]["games"] == list(map(game_name, training_games()))
+    assert SHIPPED.stat().st_size < 1e6 and weights.cpu_seconds > 4 * 3600
+    default = list(map(game_name, training_games()))
+    for run in weights.history:
+        words = shlex.split(run["command"])
+        named = [word.removeprefix("--game=") for word in words if word.startswith("--game=")]
+        assert words[:3] == ["kissing", "train", "--seed"] and run["games"] == (named or default)
 
 
 @pytest.mark.parametrize("name", HELD_OUT)
