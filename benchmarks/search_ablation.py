@@ -18,6 +18,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from kissing import Problem
 from kissing.files import write_text
@@ -36,6 +37,7 @@ def warm_up():
     lp_bound(5, ["-1/3", "1/3"])
     problem = Problem(6, cosines=["-1", "-1/3", "0", "1/3"])
     Game(corrector="none").run(problem, episodes=40, stop_at_bound=False, keep=1)
+    threadpool_limits(1, "blas")  # As in every run: idle threads spin, and would be counted.
 
 
 def play(key, weights=None, limit=SECONDS):

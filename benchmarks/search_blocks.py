@@ -1,11 +1,11 @@
-"""Time the default `kissing search` on the two games of docs/blocks.md, with one worker.
+"""Time the default `kissing search` on the games of docs/blocks.md, with one worker.
 
-    python benchmarks/search_blocks.py                     # both games, five seeds
+    python benchmarks/search_blocks.py                     # every game, five seeds
     python benchmarks/search_blocks.py 24d496 --seeds 0 --seconds 60 --plain
 
 The Leech shell is given as a file of floats, shuffled and turned anew for each seed. A run stops at
 its target. Its time is the processor time of the whole command. `--plain` adds the baseline: the
-game without orbits and blocks.
+game without orbits, blocks and side games.
 """
 
 import argparse
@@ -20,12 +20,13 @@ import numpy as np
 
 from kissing import catalog
 
-GAMES = "24d496", "17d578"
+COSINES = {"17d578": "-1,-7/9,-5/9,+-1/3,+-1/9", "22d550": "-1,+-1/4,+-1/6"}
+GAMES = "24d496", *COSINES
 
 
 def problem(name, seed, folder):
-    if name == "17d578":
-        return ["--dim=17", "--cosines=-1,-7/9,-5/9,+-1/3,+-1/9"]
+    if name in COSINES:
+        return [f"--dim={name.split('d')[0]}", f"--cosines={COSINES[name]}"]
     random = np.random.default_rng(seed)
     turn = np.linalg.qr(random.normal(size=(24, 24)))[0]
     np.save(folder / "shell.npy", random.permutation(catalog.get("leech").unit_vectors()) @ turn)
@@ -40,7 +41,8 @@ def play(name, seed, seconds, plain):
         command += [f"--target={name.split('d')[1]}", f"--time={seconds}", f"--seed={seed}"]
         command += ["--workers=1", f"--out={folder / 'run'}", "--json"]
         if plain:
-            (folder / "plain.toml").write_text("[settings]\norbits = false\nblocks = false\n")
+            settings = "[settings]\norbits = false\nblocks = false\nsubsets = false\n"
+            (folder / "plain.toml").write_text(settings)
             command.append(f"--config={folder / 'plain.toml'}")
         before = sum(os.times()[2:4])
         done = subprocess.run(command, capture_output=True, check=True)

@@ -85,7 +85,8 @@ def search(
         bool | None, _option("--from-nothing", _METHOD, "Give the optimiser no known codes.")
     ] = None,
     corrector: Annotated[
-        str | None, _option("--corrector", _METHOD, "none, bandit, trained, random or learned.")
+        str | None,
+        _option("--corrector", _METHOD, "trained (default), none, bandit, random or learned."),
     ] = None,
     weights: Annotated[
         str | None, _option("--weights", _METHOD, "What `kissing train` has left.", "FILE")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,13 +13,12 @@ from kissing.exact import number
 from kissing.runs import Outcome, Player
 from kissing.search.blocks.latitudes import Latitude, latitudes
 from kissing.search.game.arena import Arena
-from kissing.search.game.episode import Episode, Found, play_episode, summarise
+from kissing.search.game.episode import Episode, Found, summarise
 from kissing.search.game.labels import SingularCore
 from kissing.search.game.positions import FLAT, GramSpace, Space
 from kissing.search.game.rules import Floats, within
-from kissing.search.game.settings import GameSettings
 from kissing.search.game.spectral import fragments
-from kissing.search.game.strategy import GameSearch
+from kissing.search.game.strategy import GamePlayer, GameSearch
 
 _SECOND = 1e6  # Of counted work.
 _STALL, _DROWNING_STALL, _FIRST_PLAY = 40 * _SECOND, 5 * _SECOND, 1.5 * _SECOND
@@ -46,12 +45,11 @@ class _Assembly(NamedTuple):
 
 @dataclass(frozen=True)
 class _Players:
-    other: Player
-    settings: GameSettings
+    other: GamePlayer
 
     def __call__(self, task: Any) -> Any:
         if isinstance(task, _Layer):
-            return play_episode(task.episode, task.space, self.settings, None)
+            return self.other.play(task.episode, task.space)
         return self._assemble(task) if isinstance(task, _Assembly) else self.other(task)
 
     def _assemble(self, task: _Assembly) -> tuple[Found | None, float]:
@@ -59,7 +57,7 @@ class _Players:
         from kissing.search.game.filler import Filler
         from kissing.search.game.openings import Opener
 
-        filler = Filler(task.space, self.settings, np.random.default_rng(task.seed))
+        filler = Filler(task.space, self.other.settings, np.random.default_rng(task.seed))
         filler.spend("episode")
         try:
             block = filler.position(task.points)
@@ -97,7 +95,6 @@ class WithBlocks:
     def __init__(self, game: GameSearch) -> None:
         self.name, self.game = game.name, game
         self.settings, self.inputs, self.upper_bound = game.settings, game.inputs, game.upper_bound
-        self._settings = replace(game.game.settings, device=None)
         self._players: _Players | None = None
         self.cosines: list[str] = []
         self.sources: list[_Source] = []
@@ -106,7 +103,8 @@ class WithBlocks:
     def player(self) -> Player:
         other = self.game.player()
         if self._players is None or self._players.other is not other:
-            self._players = _Players(other, self._settings)
+            assert isinstance(other, GamePlayer)
+            self._players = _Players(other)
         return self._players
 
     def _targets(self) -> list[Arena]:
@@ -118,9 +116,10 @@ class WithBlocks:
         return float(sum(arena.work for arena in self.game.arenas))
 
     def _begin(self, cosines: list[str]) -> None:
-        self.cosines, self.sources = cosines, []
+        self.cosines, self.sources, settings = cosines, [], self.game.game.settings
         for latitude in latitudes(self.game.problem.dimension, [*map(number, cosines)]):
-            arena = Arena(len(self.sources), GramSpace(latitude.rules), self._settings, None)
+            arena = Arena(len(self.sources), GramSpace(latitude.rules), settings, None)
+            arena.guide = self.game.coach.guide(arena)
             self.sources.append(_Source(latitude, arena))
         self.sources.append(_Source())
 

@@ -296,7 +296,7 @@ class Arena:
             setattr(self, name, int(state[name]))
         self.bank.restore(state["bank"])
         self.work, self.cut_short = int(state.get("work", 0)), float(state.get("cut_short", 0))
-        if self.guide is not None:
+        if self.guide is not None and state["guide"] is not None:
             self.guide.restore(state["guide"])
         self.classes = {label: ClassStatistics(*row) for label, row in state["classes"].items()}
         self.follow_ups = [(opening, rank) for opening, rank in state["follow_ups"]]

@@ -119,7 +119,7 @@ class GameSettings:
     """All that shapes the episodes of a game. docs/search.md explains each field."""
 
     filler: str = "tabu"
-    corrector: str = "none"
+    corrector: str = "trained"
     corrections: int = 4
     undo: bool = True
     stall: int = 0
@@ -246,6 +246,8 @@ def game_settings(strategy: str, changes: Mapping[str, Any]) -> GameSettings:
     values = {**PRESETS[strategy], **changes}
     if changes.get("weights") or changes.get("refit_after"):
         values["corrector"] = changes.get("corrector", "trained")
+    if values.get("library"):  # Its games choose their own episodes.
+        values.setdefault("corrector", "none")
     for name in ("network", "training"):
         if isinstance(changes.get(name), Mapping):
             values[name] = {**PRESETS[strategy].get(name, {}), **changes[name]}

@@ -20,7 +20,7 @@ from kissing.runs import Outcome, RunFolder, RunOptions, Search, SearchResult, r
 from kissing.search.game.arena import Arena
 from kissing.search.game.correctors import Corrector, RandomCorrector
 from kissing.search.game.discovery import frequent_cosines, observed_cosines, progressions
-from kissing.search.game.episode import Episode, play_episode
+from kissing.search.game.episode import Episode, Report, play_episode
 from kissing.search.game.positions import GramSpace, Packed, ShellSpace, Space
 from kissing.search.game.rules import Rules
 from kissing.search.game.settings import GameSettings, game_settings, resumed_settings
@@ -127,7 +127,9 @@ class GamePlayer:
     def __call__(self, task: Episode | Exploration) -> Any:
         if isinstance(task, Exploration):
             return observed_cosines(task.dimension, task.cap, task.seed)
-        space, corrector = self.spaces[task.arena], self.correctors[task.arena]
+        return self.play(task, self.spaces[task.arena], self.correctors[task.arena])
+
+    def play(self, task: Episode, space: Space, corrector: Corrector | None = None) -> Report:
         if task.plan is None or self.weights is None:
             return play_episode(task, space, self.settings, corrector)
         gate = Gate(self.weights, task)

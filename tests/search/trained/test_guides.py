@@ -220,6 +220,15 @@ def test_the_network_ends_an_era_that_promises_nothing():
     assert eras[0] > eras[1] == 1
 
 
+def test_only_the_default_strategy_is_steered_and_a_resumed_run_keeps_its_corrector(tmp_path):
+    games = Game(), Game("tabu"), Game("greedy"), Game("paper"), Game(library=True)
+    correctors = [game.settings.corrector for game in games]
+    assert correctors == ["trained", "none", "none", "learned", "none"]
+    Game(corrector="none").run(THIRDS, episodes=3, out=tmp_path, **ON)
+    Game().run(THIRDS, episodes=6, out=tmp_path, resume=True, **ON)
+    assert RunFolder(tmp_path).checkpoint()["search"]["coach"] is None
+
+
 def test_weights_need_their_corrector():
     with pytest.raises(InputError, match="weights is for the corrector trained, not bandit"):
         Game(corrector="bandit", weights="w.json")
@@ -247,6 +256,6 @@ def test_the_shipped_weights_need_no_torch():
         "import sys; sys.modules['torch'] = None\n"
         "from kissing import Problem; from kissing.search import Game\n"
         "problem = Problem(12, cosines=['-1/2', '-1/8', '1/4'])\n"
-        "print(Game(corrector='trained').run(problem, episodes=2000).best.size)"
+        "print(Game().run(problem, episodes=2000).best.size)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "81"
