@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from kissing.search.batched.episodes import BatchPlayer
 from kissing.search.game.episode import Episode
+from kissing.search.learning.threads import torch_threads
 
 if TYPE_CHECKING:
     from kissing.search.game.strategy import GamePlayer
@@ -23,6 +24,7 @@ class DevicePlayer:
     host: GamePlayer
     players: dict[int, BatchPlayer] = field(default_factory=dict)
 
+    @torch_threads(1)
     def __call__(self, tasks: Sequence[Any], pause: Callable[[], None] = lambda: None) -> list[Any]:
         results = [None if isinstance(task, Episode) else self.host(task) for task in tasks]
         for arena in sorted({task.arena for task in tasks if isinstance(task, Episode)}):

@@ -25,6 +25,7 @@ from kissing.search.game.positions import GramSpace, Position, ShellSpace
 from kissing.search.game.rules import Rules
 from kissing.search.game.settings import OPENINGS, GameSettings
 from kissing.search.learning import training
+from kissing.search.learning.threads import torch_threads
 
 slow = pytest.mark.slow
 QUARTERS, TRIPLE = parse_cosines("-1,0,+-1/4,+-1/2"), parse_cosines("-1/2,-1/8,1/4")
@@ -297,6 +298,14 @@ def test_a_run_changes_its_device_on_resuming(device, tmp_path):
         problem, episodes=40, resume=True, **options
     )
     assert resumed.episodes == 40 and any("kl" in row for row in resumed.metrics[30:])
+
+
+def test_a_batch_takes_one_thread_and_gives_the_others_back():
+    search, seen = Game(device="cpu").search(Problem(4, cosines=TRIPLE)), set()
+    with torch_threads(2):
+        tasks = [search.task(np.random.default_rng(0))]
+        search.player()(tasks, lambda: seen.add(torch.get_num_threads()))
+        assert (seen, torch.get_num_threads()) == ({1}, 2)
 
 
 @pytest.mark.parametrize("name", ["meta", "abacus"])
