@@ -21,6 +21,7 @@ from kissing.numerical.points import Floats, noise
 Indices = NDArray[np.intp]
 
 _MOST_BLOCKS = 4
+_MOST = 0.85
 _UNLIKE = 0.1  # Neighbouring coordinates whose figures differ by this share lie in two blocks.
 
 
@@ -59,12 +60,21 @@ def likely_sections(code: SphericalCode, units: Floats) -> list[tuple[int, ...]]
     """The unions of runs of like coordinates in which some points lie, the whole space last.
 
     Coordinates are alike if they are zero about as often, and have about the same fourth moment.
+    A few added points hardly change those figures, so the longest run is also cut where most of the
+    points that use the rarest coordinate have come to one length.
     """
     present = code.rays.numerators.any(axis=0)
     figures = np.array([present.mean(axis=0), np.square(units**2).mean(axis=0)]) + 1e-300
     jumps = np.abs(np.diff(np.log(figures))).max(axis=0)
     cuts = [cut for cut in np.argsort(-jumps)[: _MOST_BLOCKS - 1] if jumps[cut] > _UNLIKE]
     blocks = np.split(np.arange(code.ambient_dimension), np.sort(cuts).astype(int) + 1)
+    longest, rare = max(blocks, key=len), units[present[:, figures[0].argmin()]]
+    if len(blocks) < _MOST_BLOCKS and len(longest) > 3 and len(rare):
+        lengths = np.cumsum(rare[:, longest] ** 2, axis=1)[:, 1:-2]
+        shares = (np.abs(lengths - np.median(lengths, axis=0)) < 1e-9).mean(axis=0)
+        if shares.max() > _MOST:
+            cuts.append(longest[1 + shares.argmax()])
+            blocks = np.split(np.arange(code.ambient_dimension), np.sort(cuts) + 1)
     found = []
     for count in range(1, len(blocks) + 1):
         for some in itertools.combinations(blocks, count):

@@ -54,6 +54,11 @@ def test_a_section_keeps_the_products_and_leads_back_to_rays():
     assert likely_sections(code, units)[-1] == (0, 1, 2)
 
 
+def test_a_few_added_points_show_where_like_coordinates_part():
+    code = catalog.entry("midpoints-26").builder()
+    assert (*range(8), 24, 25) in likely_sections(code, unit_vectors(code.rays, code.form))
+
+
 def test_points_give_way_within_a_section_and_the_rest_stay_exact():
     result = insert_points(SQUARE, "1/3", columns=[0, 1], options=RunOptions(episodes=3))
     assert (result.added, result.episodes) == (1, 3) and verify(result.code, "1/3")
