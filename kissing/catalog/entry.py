@@ -63,12 +63,12 @@ def code_name(dimension: int, size: int, max_cosine: str) -> str:
     return f"{dimension}d{size}c" + str(cosine).replace("-", "m").replace("/", "_")
 
 
-def construction(path: str, *arguments: object) -> Callable[[], SphericalCode]:
+def construction(path: str, *arguments: object, **options: object) -> Callable[[], SphericalCode]:
     """A builder that imports "module.function" from `kissing.constructions` only when called."""
     module, _, function = f"kissing.constructions.{path}".rpartition(".")
 
     def build() -> SphericalCode:
-        return getattr(import_module(module), function)(*arguments)
+        return getattr(import_module(module), function)(*arguments, **options)
 
     return build
 

@@ -154,13 +154,14 @@ def find_lift(
 def find_midpoints(
     dimension: Annotated[int, typer.Argument(help="From 26 to 31.")],
     output: _Output = None,
+    tilts: Annotated[bool, typer.Option("--tilts", help="The recipe that has tilts.")] = False,
 ) -> None:
     """Repeat the seeded steps that led to a stored recipe, and say whether they end at it."""
     from kissing.constructions.midpoint.recipes import stored_recipe
     from kissing.files import write_json
     from kissing.search.orbit.midpoints import retrace
 
-    stored = stored_recipe(dimension)
+    stored = stored_recipe(dimension, tilts=tilts)
     found = retrace(stored.search, lambda line: print(line, file=sys.stderr))
     document = {"size": found.build().size} | found.to_json()
     if output is not None:

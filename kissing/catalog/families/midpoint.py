@@ -13,11 +13,11 @@ _CREDIT = "This library's orbit search, in the construction of Kravatskiy, Takha
 
 def entries() -> Iterator[Entry]:
     folder = files("kissing").joinpath("constructions", "midpoint", "data")
-    for dimension in range(26, 32):
-        recipe = json.loads(folder.joinpath(f"midpoints-{dimension}.json").read_bytes())
-        builder = construction("midpoint.recipes.midpoint_configuration", dimension)
+    for path in sorted(folder.iterdir(), key=lambda path: path.name):
+        alias, recipe = path.name.removesuffix(".json"), json.loads(path.read_bytes())
+        dimension, tilts = int(alias[-2:]), alias.startswith("tilts")
+        builder = construction("midpoint.recipes.midpoint_configuration", dimension, tilts=tilts)
         summary = (
             f"Midpoint replacement: {len(recipe['pieces'])} pieces, {len(recipe['axes'])} axes"
-        )
-        alias = f"midpoints-{dimension}"
+        ) + (", with tilts" if tilts else "")
         yield named_entry(dimension, recipe["size"], "1/2", builder, _CREDIT, summary, alias)

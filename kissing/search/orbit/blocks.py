@@ -16,6 +16,7 @@ from kissing.combinatorics import cliques
 from kissing.combinatorics.annealing import Indices
 from kissing.combinatorics.independent_set import independent_set
 from kissing.constructions.midpoint.geometry import Integers, frame_geometry, scaled
+from kissing.constructions.midpoint.recipes import shrunk
 from kissing.search.orbit.layers import SLACK, Floats, Halves, LayerGraph, products
 from kissing.search.orbit.pentad import pentad
 
@@ -36,10 +37,11 @@ def block_layer(
     supports = _supports(8 + len(tails))
     sizes = np.where(supports.sum(axis=1) == 4, len(_SIGNS), len(pattern))
 
-    heads, tail = layers.bodies[layers.site, :8], layers.tails[layers.label]
+    heads, tail = layers.places[layers.site, :8], layers.tails[layers.label]
     has_fibre = np.count_nonzero(layers.bodies[:, 8:], axis=1)[layers.site] > 0
     is_row = has_fibre & (np.count_nonzero(heads, axis=1) > 0)
-    head_of = np.unique(heads, axis=0, return_inverse=True)[1].ravel()
+    leech_heads = np.where(shrunk(layers.bodies), layers.bodies // 2, layers.bodies)[:, :8]
+    head_of = np.unique(leech_heads, axis=0, return_inverse=True)[1].ravel()[layers.site]
     rows, ends = state[is_row[state]], layers.ends[is_row[layers.ends]]
     walls = state[has_fibre[state] & ~is_row[state]]
     weights = 2 * layers.graph.weight[layers.site]

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from kissing.combinatorics.annealing import Indices
 from kissing.constructions.midpoint.geometry import Integers, frame_geometry, scaled, tail_system
-from kissing.constructions.midpoint.recipes import Recipe, unsigned
+from kissing.constructions.midpoint.recipes import Recipe, shrunk, unsigned
 from kissing.errors import InputError
 from kissing.search.orbit.flats import flat_layer
 from kissing.search.orbit.layers import (
@@ -16,15 +16,18 @@ from kissing.search.orbit.layers import (
     flat_bodies,
     products,
     row_bodies,
+    tilt_bodies,
     wall_bodies,
 )
 from kissing.search.orbit.walk import Step
 
-_MOST_ROWS, _MOST_WALLS = 8000, 14000  # Sites. The graph holds a byte for each pair of them.
+# Sites. The graph holds a byte for each pair of them.
+_MOST_ROWS, _MOST_WALLS, _MOST_TILTS = 8000, 14000, 4000
 _COLD = 0.2
 _HEATS = {"melt": (0.7, 1.0), "heat": (0.5, 0.7), "warm": (0.28, 0.5), "cool": (0.22, 0.3)}
 _LAYERS = {"wall": (0.5, False, True), "row": (0.65, True, True), "flat": (0.55, True, False)}
 _TURNS_PER_EFFORT = 16
+_EFFORT_PER_PLANTING, _SETTLING = 4, 32
 
 
 class Completer:
@@ -37,16 +40,21 @@ class Completer:
     - "wall", "row" and "flat" anneal one layer, and "sides" the rows and walls together;
     - "plant" puts `flat_layer` in place of the flat points, those with f = 0;
     - "graft" does the same with a flat layer that a search has found;
-    - "turn" moves the flat points as a whole to where they are least in the way.
+    - "turn" moves the flat points as a whole to where they are least in the way;
+    - "tilt" plants tilts many at a time. They are candidates only if the completer is `tilted`.
     """
 
-    def __init__(self, recipe: Recipe) -> None:
+    def __init__(self, recipe: Recipe, tilted: bool = False) -> None:
         self.recipe, self.system = recipe, tail_system(recipe.tails)
         self.halves = halves = Halves(self.system, recipe.pieces, recipe.axes)
         random = np.random.default_rng(0)
         self._flat = unsigned(flat_bodies())
         others = [self._flat[:0]]
-        for blocks, most in ((row_bodies(halves), _MOST_ROWS), (wall_bodies(halves), _MOST_WALLS)):
+        for blocks, most in (
+            (row_bodies(halves), _MOST_ROWS),
+            (wall_bodies(halves), _MOST_WALLS),
+            (tilt_bodies(halves) if tilted else [], _MOST_TILTS),
+        ):
             order = random.permutation(len(blocks))
             fits = np.cumsum([len(blocks[index]) for index in order]) <= most
             others += [blocks[index] for index in order[fits]]
@@ -63,6 +71,8 @@ class Completer:
             is_row = self._has_head & self._has_fibre
             rows = layers.annealed(layers.ends, (1.2, 0.5), step.effort, random, is_row)
             return layers.annealed(rows, (0.5, _COLD), step.effort, random)
+        if step.kind == "tilt":
+            return self._tilted(state, step.effort, random)
         if step.kind == "sides":
             return layers.annealed(state, (0.5, _COLD), step.effort, random, self._has_fibre)
         if step.kind in _LAYERS:
@@ -89,6 +99,22 @@ class Completer:
         start = np.r_[state[~is_flat], self._turned(flat, state[~is_flat], step.effort, random)]
         heat = random.uniform(*((0.22, 0.32) if step.kind == "graft" else (0.3, 0.55)))
         return layers.annealed(start, (heat, _COLD), step.effort, random)
+
+    def _tilted(self, state: Indices, effort: int, random: np.random.Generator) -> Indices:
+        """Force in all tilts with one shrunk part and one tail, and keep it if that is no worse.
+
+        These are in the way of the same points, so together they can pay where one would not.
+        """
+        layers = self.layers
+        parts = layers.bodies * shrunk(layers.bodies)
+        is_tilt = parts.any(axis=1)[layers.site]
+        tilts = np.flatnonzero(is_tilt & ~layers.graph.barred).astype(np.int32)
+        keys = np.c_[parts[layers.site[tilts]], layers.label[tilts]]
+        for _ in range(effort // _EFFORT_PER_PLANTING if len(tilts) else 0):
+            start = np.r_[state, tilts[(keys == random.choice(keys)).all(axis=1)]]
+            found = layers.annealed(start, (random.uniform(0.3, 0.6), _COLD), _SETTLING, random)
+            state = max(found, state, key=layers.gain)
+        return state
 
     def _turned(
         self, flat: Indices, others: Indices, effort: int, random: np.random.Generator

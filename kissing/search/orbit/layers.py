@@ -31,7 +31,7 @@ from kissing.constructions.midpoint.geometry import (
     shell_heads,
     split_shell,
 )
-from kissing.constructions.midpoint.recipes import unsigned, with_signs
+from kissing.constructions.midpoint.recipes import body_norms, shrunk, unsigned, with_signs
 
 Floats = NDArray[np.float32]
 
@@ -47,7 +47,7 @@ def products(left: NDArray[Any], right: NDArray[Any]) -> Floats:
     return np.abs(left.astype(np.float32) @ right.T.astype(np.float32))
 
 
-def reach(fibres: Integers) -> Floats:
+def reach(fibres: NDArray[Any]) -> Floats:
     """Return the largest product of each row with the f's of each frame."""
     return np.max([products(fibres, layer) for layer in frame_fibres().transpose(1, 0, 2)], axis=0)
 
@@ -74,12 +74,13 @@ class Halves:
         """Given the products of some bodies with the halves, say which `tails` each cannot take."""
         across = products(self.tails, tails)
         counts = np.zeros((len(spent), len(tails)), dtype=np.float32)
+        spent = 4 * np.ceil(spent / 4 - SLACK)  # A tilt's tail has products 0, 4 and 8 with these.
         for level in range(0, int(spent.max(initial=0)) + 1, 4):
             if (over := across > 16 - level + SLACK).any():
                 counts += products(spent == level, over.T)
         return counts > 0
 
-    def spent(self, bodies: Integers) -> Floats:
+    def spent(self, bodies: Floats) -> Floats:
         """Return the largest product of each body with the bodies of each half."""
         return products(bodies[:, :8], self.heads) + reach(bodies[:, 8:])[:, self.frames]
 
@@ -114,6 +115,24 @@ def row_bodies(halves: Halves) -> list[Integers]:
     return [block for block in found if len(block)]
 
 
+def tilt_bodies(halves: Halves) -> list[Integers]:
+    """Return the Leech vectors (h, f) that can take a tail once h or f is shrunk, and their ends.
+
+    The part that is shrunk is written doubled, as in a `Recipe`.
+    """
+    roots, geometry = scaled(halves.system.roots, 8), frame_geometry()
+    heads = geometry.frames.reshape(-1, 8)
+    along, across = products(heads, halves.heads), np.repeat(geometry.reach, 8, axis=0)
+    across = across[:, halves.frames]
+    stays = products(heads, halves.deleted_heads).max(axis=1, initial=0) < 16
+    found = []
+    for factors, spent in (((2, 1), along / 2**0.5 + across), ((1, 2), along + across / 2**0.5)):
+        for index in np.flatnonzero(stays & ~halves.blocked(spent, roots).all(axis=1)):
+            ends = np.hstack([np.tile(heads[index], (16, 1)), frame_fibres()[index // 8]])
+            found.append(np.vstack([ends * np.repeat(factors, [8, 16]), ends]))
+    return found
+
+
 @cache
 def _walls() -> tuple[Integers, Integers, Floats]:
     """The 135 frames of Leech vectors (0, v), the pairs that touch, and their midpoints' reach."""
@@ -146,7 +165,10 @@ def wall_bodies(halves: Halves) -> list[Integers]:
 
 
 class LayerGraph:
-    """Bodies with their tails. A vertex's weight is half its number of points."""
+    """Bodies with their tails. A vertex's weight is half its number of points.
+
+    The `bodies` are written as in a `Recipe`, and `places` are the vectors that they stand for.
+    """
 
     def __init__(self, system: TailSystem, bodies: Integers, halves: Halves | None) -> None:
         poles = np.unique(np.vstack([system.roots, system.axes]), axis=0)
@@ -155,13 +177,15 @@ class LayerGraph:
         label_kinds = np.repeat(np.arange(4), np.diff(bounds))
         self.bodies, self.directions = bodies, np.vstack(groups)
         self.tails = scaled(self.directions, _TAIL_NORMS[label_kinds])
-        kinds = np.searchsorted(_TAIL_NORMS, 32 - (bodies**2).sum(axis=1)).astype(np.uint8)
+        self.places = places = np.where(shrunk(bodies), bodies / 8**0.5, bodies).astype(np.float32)
+        kinds = np.searchsorted(_TAIL_NORMS, 32 - body_norms(bodies)).astype(np.uint8)
 
         relation = np.empty((len(bodies), len(bodies)), dtype=np.uint8)
         for start in range(0, len(bodies), 256):
             rows = slice(start, start + 256)
-            spent = products(bodies[rows, :8], bodies[:, :8])
-            spent += products(bodies[rows, 8:], bodies[:, 8:])
+            spent = products(places[rows, :8], places[:, :8])
+            spent += products(places[rows, 8:], places[:, 8:])
+            spent += 2 - SLACK  # The products of tilts are irrational, and are rounded up.
             levels = np.minimum(spent, 18).astype(np.uint8) // 2
             relation[rows] = 16 * levels + 4 * kinds[rows, None] + kinds
         across = products(self.tails, self.tails)
@@ -174,7 +198,7 @@ class LayerGraph:
         self.graph = site_graph(labels, relation, clash, 2 ** (parts - 1))
         self.site, self.label = vertex_table(self.graph)
         if halves is not None:
-            blocked = halves.blocked(halves.spent(bodies), self.tails)
+            blocked = halves.blocked(halves.spent(places), self.tails)
             self.graph.barred[:] = blocked[self.site, self.label]
 
     def vertices_of(self, extra: Integers) -> Indices:

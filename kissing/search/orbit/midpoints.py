@@ -24,7 +24,7 @@ _ROUND = 20  # Of so many episodes, the last adds extra points, and two look for
 _COMPLETION_EFFORT = 4  # The sweeps of a step for extra points, for each of a step among pieces.
 _BASES_PER_SWEEP = 16
 _RIVAL_SHARE = 0.94  # Packings this near the best are completed too: they may leave more room.
-_AMENDMENTS = ("wall", "row", "flat", "heat", "warm", "turn")
+_AMENDMENTS = ("wall", "row", "flat", "heat", "warm", "turn", "tilt")
 
 
 @dataclass(frozen=True)
@@ -112,14 +112,16 @@ class MidpointSearch:
         self, tails: str, packing: Packing, effort: int, random: np.random.Generator
     ) -> Completion:
         recipe, flats = _recipe(tails, packing, self._earlier), self._flats[tails]
+        recipe.search["tilts"] = True
         if tails == "D2" and random.random() < 0.5:  # Longer tails leave no room for pentads.
-            return Completion(recipe, None, _seeded(["wall", "sides", "blocks"], effort, random))
+            steps = _seeded(["wall", "sides", "tilt", "blocks"], effort, random)
+            return Completion(recipe, None, steps)
         if tails != "E7" and (not flats.best.weight or random.random() < 0.4):
-            steps = _seeded(["wall", "row", "plant", "warm"], effort, random)
+            steps = _seeded(["wall", "row", "plant", "warm", "tilt"], effort, random)
             return Completion(recipe, None, steps)
         flat = flats.rival(0.85, random)
         recipe.search["flat"] = [list(step) for step in flat.lineage]
-        steps = _seeded(["wall", "row", "graft", "warm"], effort, random)
+        steps = _seeded(["wall", "row", "graft", "warm", "tilt"], effort, random)
         return Completion(recipe, None, steps, flat.vertices)
 
     def absorb(self, task: Walk | Completion, result: Any, deadline: float) -> Outcome:
@@ -157,7 +159,8 @@ def retrace(search: dict[str, Any], progress: Callable[[str], None] = lambda lin
 
     `search["walks"]` lists walks among subgroups, each with its `tails` and `steps`, and each
     starting from the end of the one before. `search["completion"]` lists the steps that add the
-    extra points, and `search["flat"]` the walk to the layer that one of them may graft.
+    extra points, and `search["flat"]` the walk to the layer that one of them may graft. Tilts are
+    among the candidates if `search["tilts"]` is true.
     """
     try:
         walks = [(str(walk["tails"]), _steps(walk["steps"])) for walk in search["walks"]]
@@ -178,6 +181,8 @@ def retrace(search: dict[str, Any], progress: Callable[[str], None] = lambda lin
     layer = replay(flat_pool(last), flat).vertices if flat else NOTHING
     if "flat" in search:
         recipe.search["flat"] = [list(step) for step in flat]
+    if search.get("tilts"):
+        recipe.search["tilts"] = True
     done = _complete(Completion(recipe, None, completion, layer))
     progress(f"extra points: {done.size} in all")
     return done.recipe
@@ -251,7 +256,8 @@ def _advance(tails: str, parent: Packing, step: Step) -> Packing:
 
 def _complete(task: Completion) -> Completed:
     recipe = task.recipe
-    completer = _completer(recipe.tails, recipe.pieces.tobytes(), recipe.axes.tobytes())
+    tilted = bool(recipe.search.get("tilts"))
+    completer = _completer(recipe.tails, recipe.pieces.tobytes(), recipe.axes.tobytes(), tilted)
     layers = completer.layers
     state, rays = layers.ends if task.state is None else task.state, recipe.flat_rays
     for step in task.steps:
@@ -267,9 +273,9 @@ def _complete(task: Completion) -> Completed:
 
 
 @lru_cache(maxsize=1)
-def _completer(tails: str, pieces: bytes, axes: bytes) -> Completer:
+def _completer(tails: str, pieces: bytes, axes: bytes, tilted: bool) -> Completer:
     rows = (
         np.frombuffer(pieces, np.int64).reshape(-1, 4),
         np.frombuffer(axes, np.int64).reshape(-1, 2),
     )
-    return Completer(Recipe(tails, *rows, NO_RAYS))
+    return Completer(Recipe(tails, *rows, NO_RAYS), tilted)

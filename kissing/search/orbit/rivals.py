@@ -12,7 +12,8 @@ from kissing.search.orbit.midpoints import Completion, MidpointSearch, Walk, pie
 from kissing.search.orbit.walk import Packing, Step
 
 _CAPACITY = 200
-_DOUBLINGS = 4  # Each further completion of a kind has twice the effort, so many times.
+_DOUBLINGS = 2  # Each further completion of a kind has twice the effort, so many times.
+_WALL_FACTOR = 12  # Walls settle slowly, and with less a kind that allows many would look poor.
 _PATIENCE = 8  # In points: what a try costs a kind in the draw, and the scale of the noise.
 
 
@@ -62,7 +63,9 @@ class RivalSearch(MidpointSearch):
     def _try(self, kind: _Kind, random: np.random.Generator) -> Completion:
         effort = self._effort << min(kind.tries, _DOUBLINGS)
         kind.tries += 1
-        return self._completion(self._tails, kind.packing, effort, random)
+        task = self._completion(self._tails, kind.packing, effort, random)
+        walls, *others = task.steps
+        return replace(task, steps=[walls._replace(effort=_WALL_FACTOR * walls.effort), *others])
 
     def absorb(self, task: Walk | Completion, result: Any, deadline: float) -> Outcome:
         outcome, graph = super().absorb(task, result, deadline), piece_graph(self._tails)

@@ -10,12 +10,38 @@ from kissing.errors import HypothesisError, InputError
 
 FLOORS = dict(zip(STORED_DIMENSIONS, (201108, 209532, 222312, 226520, 238808, 246638), strict=True))
 VERSION_1 = json.loads((Path(__file__).parent / "data" / "recipe-v1.json").read_text())
+VERSION_2 = json.loads((Path(__file__).parent / "data" / "recipe-v2.json").read_text())
 
 
 def test_a_file_of_the_first_version_still_builds():
     recipe = Recipe.from_json(VERSION_1)
     assert recipe.extra[:, 24:].tolist() == [[-1, -1], [1, 1], [1, -1]]
     assert recipe.build().size == 196560 + 128 + 64 + 4
+
+
+def test_a_file_of_the_second_version_has_a_tilt_of_each_sort():
+    recipe = Recipe.from_json(VERSION_2)
+    code = recipe.build()
+    assert code.size == 196560 + 64 + 4 + 4 and verify(code.subcode(slice(-20_000, None)), "1/2")
+    assert recipe.to_json() == VERSION_2
+    assert Recipe.from_json(VERSION_1).to_json()["version"] == 1
+    with pytest.raises(InputError, match="no room"):
+        Recipe.from_json(VERSION_2 | {"version": 1})
+
+
+def test_tilts_on_one_head_need_orthogonal_tails():
+    head, fibre, _ = VERSION_2["extra"][0].split(" ")
+    with pytest.raises(HypothesisError):
+        Recipe.from_json(
+            VERSION_2 | {"extra": [f"{head} {fibre} BB", f"{head} {fibre} B."]}
+        ).build()
+
+
+def test_tilts_pass_the_published_size_and_the_plain_recipes_stay():
+    assert catalog.get("tilts-26").size > catalog.entry("midpoints-26").size == 201212
+    assert catalog.entry("tilts-28").size > catalog.entry("midpoints-28").size == 224064
+    with pytest.raises(InputError, match="not 29"):
+        stored_recipe(29, tilts=True)
 
 
 @pytest.mark.parametrize(
@@ -32,7 +58,7 @@ def test_a_stored_recipe_survives_json_and_beats_the_plain_formula(dimension):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "version is 2"),
+        ({"version": 3}, "version is 3"),
         ({"tails": "A9"}, "A9"),
         ({"pieces": [[0, 0, 120, 0]]}, "row numbers below"),
         ({"pieces": [[0, 0, 1.5, 0]]}, "row numbers below"),
