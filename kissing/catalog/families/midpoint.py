@@ -13,9 +13,9 @@ _CREDIT = "This library's orbit search, in the construction of Kravatskiy, Takha
 
 def entries() -> Iterator[Entry]:
     folder = files("kissing").joinpath("constructions", "midpoint", "data")
-    for path in sorted(folder.iterdir(), key=lambda path: path.name):
-        alias, recipe = path.name.removesuffix(".json"), json.loads(path.read_bytes())
-        dimension, tilts = int(alias[-2:]), alias.startswith("tilts")
+    for dimension, tilts in (*((n, False) for n in range(26, 32)), (26, True), (28, True)):
+        alias = f"{'tilts' if tilts else 'midpoints'}-{dimension}"
+        recipe = json.loads(folder.joinpath(f"{alias}.json").read_bytes())
         builder = construction("midpoint.recipes.midpoint_configuration", dimension, tilts=tilts)
         summary = (
             f"Midpoint replacement: {len(recipe['pieces'])} pieces, {len(recipe['axes'])} axes"

@@ -101,13 +101,13 @@ class Completer:
         return layers.annealed(start, (heat, _COLD), step.effort, random)
 
     def _tilted(self, state: Indices, effort: int, random: np.random.Generator) -> Indices:
-        """Force in all tilts with one shrunk part and one tail, and keep it if that is no worse.
+        """Force in all tilts with one shrunk part and one tail, anneal, and keep what is no worse.
 
         These are in the way of the same points, so together they can pay where one would not.
         """
         layers = self.layers
         parts = layers.bodies * shrunk(layers.bodies)
-        is_tilt = parts.any(axis=1)[layers.site]
+        is_tilt = np.count_nonzero(parts, axis=1)[layers.site] > 0
         tilts = np.flatnonzero(is_tilt & ~layers.graph.barred).astype(np.int32)
         keys = np.c_[parts[layers.site[tilts]], layers.label[tilts]]
         for _ in range(effort // _EFFORT_PER_PLANTING if len(tilts) else 0):

@@ -70,7 +70,7 @@ class Halves:
         )
         self.deleted_heads = np.vstack([first + second, first - second])
 
-    def blocked(self, spent: Floats, tails: Floats) -> NDArray[np.bool_]:
+    def blocked(self, spent: NDArray[Any], tails: Floats) -> NDArray[np.bool_]:
         """Given the products of some bodies with the halves, say which `tails` each cannot take."""
         across = products(self.tails, tails)
         counts = np.zeros((len(spent), len(tails)), dtype=np.float32)

@@ -21,7 +21,7 @@ from kissing.numerical.points import Floats, noise
 Indices = NDArray[np.intp]
 
 _MOST_BLOCKS = 4
-_MOST = 0.85
+_LARGE_SHARE = 0.85
 _UNLIKE = 0.1  # Neighbouring coordinates whose figures differ by this share lie in two blocks.
 
 
@@ -68,11 +68,11 @@ def likely_sections(code: SphericalCode, units: Floats) -> list[tuple[int, ...]]
     jumps = np.abs(np.diff(np.log(figures))).max(axis=0)
     cuts = [cut for cut in np.argsort(-jumps)[: _MOST_BLOCKS - 1] if jumps[cut] > _UNLIKE]
     blocks = np.split(np.arange(code.ambient_dimension), np.sort(cuts).astype(int) + 1)
-    longest, rare = max(blocks, key=len), units[present[:, figures[0].argmin()]]
+    longest, rare = max(blocks, key=len), units[np.take(present, figures[0].argmin(), axis=1)]
     if len(blocks) < _MOST_BLOCKS and len(longest) > 3 and len(rare):
         lengths = np.cumsum(rare[:, longest] ** 2, axis=1)[:, 1:-2]
         shares = (np.abs(lengths - np.median(lengths, axis=0)) < 1e-9).mean(axis=0)
-        if shares.max() > _MOST:
+        if shares.max() > _LARGE_SHARE:
             cuts.append(longest[1 + shares.argmax()])
             blocks = np.split(np.arange(code.ambient_dimension), np.sort(cuts) + 1)
     found = []
