@@ -1,5 +1,6 @@
 """Other packings of pieces and axes, as heavy as a record's, each with its own extra points."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -26,11 +27,19 @@ class _Kind:
     size: int = 0
 
 
+def _drawn(kinds: list[_Kind], scores: list[float], random: np.random.Generator) -> _Kind:
+    """Draw a kind with odds of e to its score, shared among the kinds of its size."""
+    crowds = Counter(kind.size for kind in kinds)
+    shared = scores - np.log([crowds[kind.size] for kind in kinds])
+    return kinds[np.argmax(shared + random.gumbel(size=len(kinds)))]
+
+
 class RivalSearch(MidpointSearch):
     """A `MidpointSearch` that completes every kind of packing that is as heavy as the stored one.
 
     They come from the walk among subgroups, and by drifting from one that is known. Kinds are told
-    apart by a fingerprint, so two may be taken for one, but never one for two.
+    apart by a fingerprint, so two may be taken for one, but never one for two. Kinds that complete
+    to one size count as one in each draw, so that hundreds of them do not crowd out a rare one.
     """
 
     def __init__(self, dimension: int, effort: int) -> None:
@@ -47,13 +56,13 @@ class RivalSearch(MidpointSearch):
         kinds, chance = list(self._kinds.values()), random.random()
         if chance < 0.03 and self._completed is not None:
             return self._amendment(self._completed, random)
-        if chance < 0.1:
+        if chance < 0.15:
             scores = [kind.size / _PATIENCE - kind.tries for kind in kinds]
-            return self._try(kinds[np.argmax(scores + random.gumbel(size=len(kinds)))], random)
+            return self._try(_drawn(kinds, scores, random), random)
         if untried := [kind for kind in kinds if not kind.tries]:
             return self._try(untried[0], random)
         if chance < 0.55:
-            parent = kinds[random.integers(len(kinds))].packing
+            parent = _drawn(kinds, [0.0] * len(kinds), random).packing
             step = Step("drift", int(random.integers(10**6)), max(1, self._effort // 2))
             return Walk(self._tails, False, parent, step)
         is_flat = chance > 0.9
@@ -84,7 +93,8 @@ class RivalSearch(MidpointSearch):
         self._kinds[fingerprint] = _Kind(packing)
         done = {key: kind.size for key, kind in self._kinds.items() if kind.size}
         if len(done) > _CAPACITY:
-            del self._kinds[min(done, key=done.__getitem__)]
+            crowds = Counter(done.values())
+            del self._kinds[min(done, key=lambda key: (-crowds[done[key]], done[key]))]
 
     def state(self) -> dict[str, Any]:
         kinds = [

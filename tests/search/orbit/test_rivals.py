@@ -7,7 +7,7 @@ from kissing.core import Problem
 from kissing.search import OrbitSearch
 from kissing.search.orbit.groups import Subgroup
 from kissing.search.orbit.midpoints import Completion, piece_graph, retrace
-from kissing.search.orbit.rivals import RivalSearch
+from kissing.search.orbit.rivals import RivalSearch, _drawn, _Kind
 from kissing.search.orbit.walk import Step, origin
 
 
@@ -57,6 +57,11 @@ def test_each_new_kind_is_completed_and_survives_a_restart():
     again.restore(search.state())
     assert again.state()["seen"] == seen
     assert all(tries == 0 for *_, tries, _ in again.state()["kinds"])
+
+
+def test_a_crowd_of_one_size_counts_as_one_kind():
+    kinds, random = [_Kind(None, 1, 9), *[_Kind(None, 1, 8)] * 199], np.random.default_rng(0)
+    assert 160 < sum(_drawn(kinds, [0.0] * 200, random).size == 9 for _ in range(400)) < 240
 
 
 @pytest.mark.slow
