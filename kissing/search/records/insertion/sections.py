@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from kissing.core import SphericalCode
 from kissing.core.embedding import unit_vectors
 from kissing.exact import ExactArray
-from kissing.numerical.points import Floats, noise
+from kissing.numerical.points import Floats
 
 Indices = NDArray[np.intp]
 
@@ -50,7 +50,7 @@ def section(code: SphericalCode, units: Floats, columns: Sequence[int], level: f
     projected = units @ basis
     walls = projected[~is_inside]
     walls = walls[np.linalg.norm(walls, axis=1) > level + 1e-9]
-    keys = np.rint(walls * 2**30) @ noise(0, 1, len(chosen))[0]
+    keys = np.rint(walls * 2**30).astype(np.int32, order="C").view(f"V{4 * len(chosen)}").ravel()
     walls = walls[np.sort(np.unique(keys, return_index=True)[1])]
     inside = np.flatnonzero(is_inside)
     return Section(tuple(chosen), inside, projected[inside], walls, np.linalg.inv(triangle).T)

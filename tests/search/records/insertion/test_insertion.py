@@ -54,6 +54,11 @@ def test_a_section_keeps_the_products_and_leads_back_to_rays():
     assert likely_sections(code, units)[-1] == (0, 1, 2)
 
 
+def test_a_section_keeps_every_different_wall_once():
+    cube = SphericalCode(1 - 2 * np.indices((2,) * 17).reshape(17, -1).T)
+    assert len(section(cube, unit_vectors(cube.rays, cube.form), range(16), 0.5).walls) == 2**16
+
+
 def test_a_few_added_points_show_where_like_coordinates_part():
     code = catalog.entry("midpoints-26").builder()
     assert (*range(8), 24, 25) in likely_sections(code, unit_vectors(code.rays, code.form))
