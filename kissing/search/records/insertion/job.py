@@ -159,7 +159,8 @@ class _Inserting(Job):
             raise InvalidError(str(error)) from None
         assert self.code is not None
         given = [tuple(self.given)] if self.given else []
-        self.sections = given or likely_sections(self.start, self._player.units)
+        start = self.start  # Not the code in hand, which a resumed run may have enlarged.
+        self.sections = given or likely_sections(start, unit_vectors(start.rays, start.form))
         self.cpu_seconds += time.process_time() - began
 
     def _adopt(self, code: SphericalCode) -> None:
