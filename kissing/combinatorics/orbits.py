@@ -109,9 +109,14 @@ def classes_of(keys: NDArray) -> list[NDArray[np.intp]]:
     return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []
 
 
-def _row_keys(rows: NDArray) -> list[bytes]:
+def packed_rows(rows: NDArray) -> NDArray[np.void]:
+    """Each row of integers as one item, equal only for equal rows, which `np.unique` sorts fast."""
     rows = np.ascontiguousarray(rows)
-    return rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel().tolist()
+    return rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel()
+
+
+def _row_keys(rows: NDArray) -> list[bytes]:
+    return packed_rows(rows).tolist()
 
 
 def set_orbit(

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from kissing.combinatorics.orbits import packed_rows
 from kissing.core import SphericalCode
 from kissing.core.embedding import unit_vectors
 from kissing.exact import ExactArray
@@ -50,7 +51,7 @@ def section(code: SphericalCode, units: Floats, columns: Sequence[int], level: f
     projected = units @ basis
     walls = projected[~is_inside]
     walls = walls[np.linalg.norm(walls, axis=1) > level + 1e-9]
-    keys = np.rint(walls * 2**30).astype(np.int32, order="C").view(f"V{4 * len(chosen)}").ravel()
+    keys = packed_rows(np.rint(walls * 2**30).astype(np.int32))
     walls = walls[np.sort(np.unique(keys, return_index=True)[1])]
     inside = np.flatnonzero(is_inside)
     return Section(tuple(chosen), inside, projected[inside], walls, np.linalg.inv(triangle).T)
